@@ -1,0 +1,68 @@
+//go:build unix
+
+package cmdio
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+)
+
+const terminalIn, terminalOut = "/dev/tty", "/dev/tty"
+
+func lock(file *os.File) lockState {
+	switch err := unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB); {
+	case err == nil:
+		return locked
+	case errors.Is(err, unix.EWOULDBLOCK):
+		return heldByAnother
+	}
+	return noLocks
+}
+
+// removeStale removes the draft at name if its writer is gone.
+func removeStale(name string) {
+	file, err := os.OpenFile(name, os.O_RDONLY|unix.O_NOFOLLOW|unix.O_NONBLOCK, 0)
+	if err != nil {
+		return
+	}
+	if lock(file) == locked && isAt(file, name) {
+		_ = os.Remove(name) // if this fails, the next name is used
+	}
+	_ = file.Close()
+}
+
+// releaseName lets an open file be renamed or removed, which here it always can.
+func releaseName(*os.File) error { return nil }
+
+func replaceFile(from, to string) error { return os.Rename(from, to) }
+
+func syncDir(path string) error {
+	dir, err := os.Open(path)
+	if err != nil {
+		return nil // a directory may be writable and not readable
+	}
+	if err = dir.Sync(); cannotSync(err) {
+		err = nil
+	}
+	return errors.Join(err, dir.Close())
+}
+
+// copyOwner gives file the owner and group of old, and reports which it has.
+func copyOwner(file *os.File, old fs.FileInfo) (owner, group bool) {
+	want := old.Sys().(*syscall.Stat_t)
+	if file.Chown(int(want.Uid), int(want.Gid)) != nil {
+		_ = file.Chown(-1, int(want.Gid)) // the outcome is read below
+	}
+	info, err := file.Stat()
+	if err != nil {
+		return false, false
+	}
+	got := info.Sys().(*syscall.Stat_t)
+	return got.Uid == want.Uid, got.Gid == want.Gid
+}
+
+func othersCanRead(info fs.FileInfo) bool { return info.Mode()&0o004 != 0 }

@@ -1,0 +1,29 @@
+package cmdio
+
+import (
+	"io/fs"
+	"os"
+	"strconv"
+
+	"golang.org/x/sys/unix"
+)
+
+// openUnnamed creates a file in dir that has no name, or returns nil if the
+// file system has no such files or there is no /proc to name them through.
+func openUnnamed(dir string, perm fs.FileMode) *os.File {
+	file, err := os.OpenFile(dir, os.O_WRONLY|unix.O_TMPFILE, perm)
+	if err != nil {
+		return nil
+	}
+	if _, err := os.Stat(procPath(file)); err != nil {
+		_ = file.Close()
+		return nil
+	}
+	return file
+}
+
+func linkUnnamed(file *os.File, name string) error {
+	return unix.Linkat(unix.AT_FDCWD, procPath(file), unix.AT_FDCWD, name, unix.AT_SYMLINK_FOLLOW)
+}
+
+func procPath(file *os.File) string { return "/proc/self/fd/" + strconv.Itoa(int(file.Fd())) }
