@@ -1,0 +1,8 @@
+// Package channel damages data on purpose, so that error correction can be
+// tested and measured.
+//
+// [Damage] does to a byte stream what disks, flash and transfers do: it flips
+// bits, loses sectors, overwrites runs, cuts ends, and inserts and drops bytes.
+// All damage comes from a seed. The same seed gives the same result on every
+// platform and in every release.
+package channel
