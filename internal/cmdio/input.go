@@ -111,7 +111,7 @@ func (f *Files) ReadFile(path string, limit int64) ([]byte, error) {
 func (in *Input) Read(p []byte) (int, error) {
 	n, err := in.file.Read(p)
 	in.pos.Add(int64(n))
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		err = fileError("read", in.Name, err)
 	}
 	return n, err
