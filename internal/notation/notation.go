@@ -1,0 +1,168 @@
+// Package notation reads and writes numbers as people type them. It is the one
+// parser behind key files, command-line flags, JSON Lines and the lab's fields.
+package notation
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// MaxDigits is the length of the longest number. It allows the determinant of
+// the largest symbols under the largest key.
+const MaxDigits = 10_000
+
+// Lost is how an entry known to be lost is written.
+const Lost = "?"
+
+// plain maps what word processors and input methods substitute back to ASCII.
+func plain(s string) string {
+	return strings.TrimSpace(strings.Map(func(r rune) rune {
+		switch {
+		case r == '\u2212', '\u2010' <= r && r <= '\u2014', r == '\ufe63': // minus, hyphens, dashes
+			return '-'
+		case '\uff01' <= r && r <= '\uff5e': // full-width ASCII
+			return r - '\uff01' + '!'
+		case r == '\u200b', r == '\u200e', r == '\u200f', r == '\u2060', r == '\ufeff': // invisible
+			return -1
+		case unicode.IsSpace(r):
+			return ' '
+		}
+		return r
+	}, s))
+}
+
+func isDigits(s string) bool {
+	return s != "" && !strings.ContainsFunc(s, func(r rune) bool { return r < '0' || r > '9' })
+}
+
+func cutSign(s string) (sign, rest string) {
+	if s != "" && (s[0] == '-' || s[0] == '+') {
+		return s[:1], s[1:]
+	}
+	return "", s
+}
+
+// Int reads one decimal integer.
+func Int(s string) (*big.Int, error) {
+	s = plain(s)
+	_, digits := cutSign(s)
+	if !isDigits(digits) {
+		return nil, fmt.Errorf("%s is not a whole number", quote(s))
+	}
+	if len(digits) > MaxDigits {
+		return nil, fmt.Errorf("a number has %d digits, and the limit is %d", len(digits), MaxDigits)
+	}
+	z, _ := new(big.Int).SetString(s, 10)
+	return z, nil
+}
+
+// Ints reads exactly count integers. Commas, semicolons, spaces and brackets
+// separate them.
+func Ints(s string, count int) ([]*big.Int, error) { return list(s, count, false) }
+
+// Entries is like Ints, and also reads "?" as nil.
+func Entries(s string, count int) ([]*big.Int, error) { return list(s, count, true) }
+
+func list(s string, count int, lost bool) ([]*big.Int, error) {
+	s = plain(s)
+	if strings.Contains(strings.ReplaceAll(s, " ", ""), ",,") {
+		return nil, fmt.Errorf("%s has two commas with no number between them", quote(s))
+	}
+	var v []*big.Int
+	found := 0
+	for word := range strings.FieldsFuncSeq(s, func(r rune) bool { return strings.ContainsRune(" ,;|()[]{}\"'", r) }) {
+		if found++; found > count {
+			continue
+		}
+		var z *big.Int
+		if !lost || word != Lost {
+			var err error
+			if z, err = Int(word); err != nil {
+				return nil, err
+			}
+		}
+		v = append(v, z)
+	}
+	switch {
+	case found == count:
+		return v, nil
+	case found > count:
+		return nil, fmt.Errorf("%s has %d numbers, not %d (write no separators inside a number)", quote(s), found, count)
+	}
+	return nil, fmt.Errorf("%s has %d of the %d numbers needed", quote(s), found, count)
+}
+
+// Range reads "lo..hi" with lo ≤ hi.
+func Range(s string) (lo, hi *big.Int, err error) {
+	a, b, ok := strings.Cut(strings.NewReplacer("…", "..", "...", "..").Replace(plain(s)), "..")
+	if !ok {
+		return nil, nil, fmt.Errorf("%s is not a range such as 0..25", quote(s))
+	}
+	if lo, err = Int(a); err != nil {
+		return nil, nil, err
+	}
+	if hi, err = Int(b); err != nil {
+		return nil, nil, err
+	}
+	if lo.Cmp(hi) > 0 {
+		return nil, nil, fmt.Errorf("the range %s is empty: write the smaller end first", quote(s))
+	}
+	return lo, hi, nil
+}
+
+// Decimal reads a number such as "-0.90" as scaled·10^−places.
+func Decimal(s string) (scaled *big.Int, places uint8, err error) {
+	s = plain(s)
+	sign, rest := cutSign(s)
+	whole, fraction, _ := strings.Cut(rest, ".")
+	if !isDigits(whole + fraction) {
+		return nil, 0, fmt.Errorf("%s is not a decimal such as 0.9, with a point and no exponent", quote(s))
+	}
+	if len(fraction) > math.MaxUint8 {
+		return nil, 0, fmt.Errorf("a decimal has %d places, and the limit is %d", len(fraction), math.MaxUint8)
+	}
+	if scaled, err = Int(sign + whole + fraction); err != nil {
+		return nil, 0, err
+	}
+	return scaled, uint8(len(fraction)), nil
+}
+
+// Strings returns each integer in decimal, and Lost for nil.
+func Strings(v []*big.Int) []string {
+	words := make([]string, len(v))
+	for i, z := range v {
+		words[i] = Lost
+		if z != nil {
+			words[i] = z.String()
+		}
+	}
+	return words
+}
+
+// Join returns the form that Entries reads: "1,?,-3".
+func Join(v []*big.Int) string { return strings.Join(Strings(v), ",") }
+
+// Short returns z for a sentence, with the middle of a long number left out.
+func Short(z *big.Int) string {
+	s := z.String()
+	if len(s) <= 48 {
+		return s
+	}
+	return fmt.Sprintf("%s…%s (%d digits)", s[:12], s[len(s)-12:], len(strings.TrimPrefix(s, "-")))
+}
+
+// quote returns the start of s, safe to show in a terminal.
+func quote(s string) string {
+	const most = 40
+	n := 0
+	for i := range s {
+		if n++; n > most {
+			return strconv.Quote(s[:i] + "…")
+		}
+	}
+	return strconv.Quote(s)
+}
