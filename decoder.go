@@ -108,8 +108,8 @@ func (d *Decoder) Correct(b Block) Verdict {
 
 	// A solution that agreed with a field it treats as unknown would have been
 	// found at a smaller size, so no block is ever found twice.
-	var patterns [15]Fields // the first is the empty set
-	*(*[14]Fields)(patterns[1:]) = Patterns()
+	some := Patterns()
+	patterns := append([]Fields{0}, some[:]...)
 	for size := max(lost.Len(), 1); size <= maxUnknown && len(s.Candidates) == 0; size++ {
 		for _, checks := range [...]Fields{0, DetP, ColumnRatio, DetP | ColumnRatio} {
 			for _, entries := range patterns {

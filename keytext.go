@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/unimod-go/unimod/internal/notation"
+	"github.com/unimod-go/unimod/internal/textfile"
 )
 
 // MaxKeyText is the size in bytes of the largest key file.
@@ -29,12 +30,13 @@ func (k *Key) MarshalText() ([]byte, error) {
 
 // ParseKey reads a key file: lines of "name = value" in any order, with
 // comments from "#". It has u, start and n, or else t, d, m0 and n. The fields
-// perm and version are optional. See docs/cipher-formats.md.
+// perm and version are optional. The text may be UTF-8 or UTF-16, with any line
+// ends. See docs/cipher-formats.md.
 func ParseKey(text []byte) (*Key, error) {
 	if len(text) > MaxKeyText {
 		return nil, fmt.Errorf("a key file has at most %d bytes", MaxKeyText)
 	}
-	f, err := splitKeyFile(string(text))
+	f, err := splitKeyFile(textfile.Decode(text))
 	if err != nil {
 		return nil, err
 	}
@@ -66,6 +68,7 @@ type keyFile struct {
 
 type keyField struct {
 	line  int
+	more  int // the lines that continue it
 	value string
 }
 
@@ -76,7 +79,7 @@ func splitKeyFile(text string) (*keyFile, error) {
 	var last string
 	for i, line := range strings.Split(text, "\n") {
 		line, _, _ = strings.Cut(line, "#")
-		if line = strings.TrimSpace(line); line == "" {
+		if line = textfile.Trim(line); line == "" {
 			continue
 		}
 		cut := strings.IndexAny(line, "=:")
@@ -86,13 +89,10 @@ func splitKeyFile(text string) (*keyFile, error) {
 				return nil, fmt.Errorf("line %d is not of the form \"name = value\": is this a unimod cipher key?", i+1)
 			}
 			field := f.fields[last]
+			if field.more++; field.more > 16 {
+				return nil, fmt.Errorf("the field on line %d runs over too many lines", field.line)
+			}
 			field.value += " " + line
-			if strings.Count(field.value, " ") > 64 {
-				field.value = strings.Join(strings.Fields(field.value), " ")
-			}
-			if strings.Count(field.value, " ") > 64 {
-				return nil, fmt.Errorf("line %d: %s has too many numbers", i+1, last)
-			}
 			f.fields[last] = field
 			continue
 		}
@@ -103,7 +103,7 @@ func splitKeyFile(text string) (*keyFile, error) {
 		if f.unknown == nil && !slices.Contains([]string{"version", "u", "start", "t", "d", "m0", "n", "perm"}, last) {
 			f.unknown = fmt.Errorf("line %d has an unknown field: a key has u, start, n and perm, or t, d, m0, n and perm", i+1)
 		}
-		f.fields[last] = keyField{i + 1, line[cut+1:]}
+		f.fields[last] = keyField{line: i + 1, value: line[cut+1:]}
 	}
 	return f, nil
 }
