@@ -1,0 +1,250 @@
+package page
+
+import (
+	"context"
+	"io"
+)
+
+// A sighting is a header that was found in the stream.
+type sighting struct {
+	tally  *tally
+	offset int64
+	page   int
+	exact  bool
+}
+
+// A tally sums up the queued sightings of one segment.
+type tally struct {
+	Segment
+	count int
+	end   int64 // where the segment ends, going by its latest sighting
+}
+
+// credible reports whether there are more sightings than a few stray sectors explain.
+func (t *tally) credible() bool { return t.count >= min(16, t.Pages()/3) }
+
+type segmentKey struct {
+	id     uint64
+	offset int64
+}
+
+// A Finder collects the pages of a container's segments, one segment at a time.
+// Its time is linear in the stream, and its memory is bounded by the largest
+// segment.
+type Finder struct {
+	scanner
+	census census
+
+	queue   []sighting // in stream order
+	tallies map[segmentKey]*tally
+	want    int64 // content offset of the segment being collected
+	start   int64 // stream offset before which nothing is needed any more
+	done    bool  // the last segment has been returned
+
+	found  Found
+	listed int64 // pages that gather has listed in all
+}
+
+// NewFinder returns a Finder that reads r.
+func NewFinder(r io.Reader) *Finder {
+	return &Finder{scanner: newScanner(r), tallies: map[segmentKey]*tally{}}
+}
+
+// Next returns the next segment of which any page was found, or ErrEnd. Segments
+// before it may be missing altogether. The result holds until the next call.
+func (f *Finder) Next(ctx context.Context) (*Found, error) {
+	if f.done {
+		return nil, ErrEnd
+	}
+	for {
+		for !f.collected() {
+			if err := f.advance(ctx); err != nil {
+				return nil, err
+			}
+		}
+		if len(f.census.files) == 0 {
+			return nil, f.diagnose()
+		}
+		f.census.closed = true
+		if t := f.target(); t != nil {
+			return f.take(t), nil
+		}
+		if !f.skipAhead() {
+			return nil, ErrEnd
+		}
+	}
+}
+
+func (f *Finder) target() *tally { return f.tallies[segmentKey{f.census.id, f.want}] }
+
+// isLater reports whether t follows the wanted segment in the same container.
+func (f *Finder) isLater(t *tally) bool { return t.ID == f.census.id && t.Offset > f.want }
+
+// collected reports whether no more pages of the wanted segment can be expected.
+// A page of a later segment is not enough, for it may be a misplaced sector: the
+// scan must also have passed the place where the wanted one should end.
+func (f *Finder) collected() bool {
+	if f.finished() {
+		return true
+	}
+	if len(f.queue) == 0 {
+		return false
+	}
+	latest := f.queue[len(f.queue)-1].tally
+	if !f.isLater(latest) {
+		return false
+	}
+	if t := f.target(); t != nil {
+		// The last segment takes the rest of the stream, which may hold a second container.
+		return f.from >= t.end && !t.Last
+	}
+	return latest.credible() && f.from >= f.start+int64(latest.StoredSize())*3/4
+}
+
+// advance scans up to the next header, or about one page.
+func (f *Finder) advance(ctx context.Context) error {
+	for f.starved() {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		f.makeRoom()
+		if err := f.fill(); err != nil {
+			return err
+		}
+	}
+	s, at, ok := f.scan()
+	if !ok || !f.census.count(s, at.offset) || s.Offset < f.want {
+		return nil
+	}
+	key := segmentKey{s.ID, s.Offset}
+	t := f.tallies[key]
+	if t == nil {
+		t = &tally{Segment: s}
+		f.tallies[key] = t
+		f.reserve(s.StoredSize())
+	} else if t.Segment != s {
+		return nil
+	}
+	t.count++
+	t.end = at.offset + int64(s.Pages()-at.page)*Size
+	at.tally = t
+	f.queue = append(f.queue, at)
+	return nil
+}
+
+// take gathers the pages of t, and moves on to the segment after it.
+func (f *Finder) take(t *tally) *Found {
+	n := 0
+	for left := t.count; left > 0; n++ {
+		if f.queue[n].tally == t {
+			left--
+		}
+	}
+	f.gather(t, n)
+	f.census.cover(t, f.found.Start)
+	f.start = f.queue[n-1].offset + HeaderSize
+	f.pop(n)
+	f.want, f.done = t.End(), t.Last
+	return &f.found
+}
+
+// skipAhead gives up on the wanted segment, of which nothing was found, and
+// wants the first later one that is credible. At the end of the stream any will do.
+func (f *Finder) skipAhead() bool {
+	for len(f.queue) > 0 {
+		s := f.queue[0]
+		if f.isLater(s.tally) && (s.tally.credible() || f.finished()) {
+			f.want = s.tally.Offset
+			return true
+		}
+		f.start = s.offset + HeaderSize
+		f.pop(1)
+	}
+	return !f.finished()
+}
+
+// pop forgets the first n sightings.
+func (f *Finder) pop(n int) {
+	for _, s := range f.queue[:n] {
+		f.forget(s)
+	}
+	if rest := f.queue[n:]; len(rest) <= n {
+		f.queue = f.queue[:copy(f.queue, rest)]
+	} else {
+		f.queue = rest
+	}
+}
+
+func (f *Finder) forget(s sighting) {
+	if s.tally.count--; s.tally.count == 0 {
+		delete(f.tallies, segmentKey{s.tally.ID, s.tally.Offset})
+	}
+}
+
+// makeRoom frees the window for the next read, giving up as little as it can:
+// first what is done with, then all but the wanted pages and their surroundings,
+// where pages with lost headers may lie, and then the surroundings too.
+func (f *Finder) makeRoom() {
+	crowded := len(f.queue) > Size+cap(f.window.bytes)/(Size/2)
+	if len(f.window.free()) >= 2*Size && !crowded {
+		return
+	}
+	f.window.keep(span{f.start, f.window.end()})
+	for _, margin := range [...]int64{4 * Size, 0} {
+		if len(f.window.free()) >= windowSlack/2 && !crowded {
+			return
+		}
+		f.squeeze(margin)
+		crowded = false
+	}
+}
+
+// squeeze keeps one copy of each wanted page with a margin around it, and the
+// latest bytes, in which the next segment may be turning up.
+func (f *Finder) squeeze(margin int64) {
+	recent := span{f.from - 32*Size, f.window.end()}
+	t := f.target()
+	var spans []span
+	seen := map[int]bool{}
+	kept := f.queue[:0]
+	for _, s := range f.queue {
+		switch {
+		case s.offset-margin >= recent.from:
+		case s.tally == t && !seen[s.page]:
+			seen[s.page] = true
+			spans = append(spans, span{s.offset - margin, s.offset + Size + margin})
+		default:
+			f.forget(s)
+			continue
+		}
+		kept = append(kept, s)
+	}
+	f.queue = kept
+	f.window.keep(append(spans, recent)...)
+}
+
+// Spare lends n bytes of the window, if it has them free. It ends the life of
+// the last result of Next, and the loan lasts until the next call.
+func (f *Finder) Spare(n int) []byte {
+	if f.window.end()-f.start > windowSlack/2 {
+		return nil
+	}
+	f.window.keep(span{f.start, f.window.end()})
+	if free := f.window.free(); len(free) >= n {
+		return free[:n]
+	}
+	return nil
+}
+
+// Exhausted reports whether Next has no more segments to return.
+func (f *Finder) Exhausted() bool { return f.done || f.finished() && len(f.queue) == 0 }
+
+// Size is the number of bytes read so far.
+func (f *Finder) Size() int64 { return f.size }
+
+// Unreadable is how many of those gave a read error.
+func (f *Finder) Unreadable() int64 { return f.source.unreadable }
+
+// Boundary returns the offset at which a second container meets this one, or 0.
+// It holds once the Finder is exhausted.
+func (f *Finder) Boundary() int64 { return f.census.boundary(f.size) }
