@@ -1,6 +1,7 @@
 package cmdio
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -67,6 +68,13 @@ func newNamedDraft(path string, perm fs.FileMode, replace bool) (*draft, error) 
 func (d *draft) tempName(i int) string {
 	dir, base := filepath.Split(d.path)
 	return fmt.Sprintf("%s.unimod-%08x-%d.tmp", dir, crc32.ChecksumIEEE([]byte(base)), i)
+}
+
+// handle returns a path that reaches the draft, with or without a name.
+func (d *draft) handle() string {
+	cleanups.Lock()
+	defer cleanups.Unlock()
+	return cmp.Or(d.temp, procPath(d.file))
 }
 
 // takeTempName calls create with each temporary name until one is free.

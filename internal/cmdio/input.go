@@ -52,7 +52,12 @@ type Input struct {
 	file *os.File
 	info fs.FileInfo
 	pos  atomic.Int64
+
+	head     [headSize]byte
+	headSize atomic.Int64
 }
+
+const headSize = 4096
 
 // OpenArg opens the optional IN argument of a command.
 func (f *Files) OpenArg(args []string) (*Input, error) {
@@ -110,12 +115,17 @@ func (f *Files) ReadFile(path string, limit int64) ([]byte, error) {
 
 func (in *Input) Read(p []byte) (int, error) {
 	n, err := in.file.Read(p)
-	in.pos.Add(int64(n))
+	if start := in.pos.Add(int64(n)) - int64(n); start < headSize && start == in.headSize.Load() {
+		in.headSize.Add(int64(copy(in.head[start:], p[:n])))
+	}
 	if err != nil && !errors.Is(err, io.EOF) {
 		err = fileError("read", in.Name, err)
 	}
 	return n, err
 }
+
+// Head returns the start of what has been read, to tell what kind of file it was.
+func (in *Input) Head() []byte { return in.head[:in.headSize.Load()] }
 
 // Seek fails unless the input is a regular file or a disk. Other devices, such
 // as tapes and terminals, may accept a seek and ignore it.

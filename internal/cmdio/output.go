@@ -104,6 +104,9 @@ func (o *Output) startDraft(path string, kind Kind, old fs.FileInfo, replace boo
 	o.file = o.draft.file
 	if old != nil {
 		o.prepare = func() error {
+			if err := copyAccessList(o.file, path); err != nil {
+				return fileError("keep the access list of", o.Name, err)
+			}
 			o.copyAccess(old, old.Mode().Perm())
 			return nil
 		}

@@ -66,3 +66,6 @@ func copyOwner(file *os.File, old fs.FileInfo) (owner, group bool) {
 }
 
 func othersCanRead(info fs.FileInfo) bool { return info.Mode()&0o004 != 0 }
+
+// otherNames counts the hard links of a file, without its own name.
+func otherNames(info fs.FileInfo) int64 { return int64(info.Sys().(*syscall.Stat_t).Nlink) - 1 }

@@ -38,3 +38,6 @@ func syncDir(string) error { return nil }
 func copyOwner(*os.File, fs.FileInfo) (owner, group bool) { return true, true }
 
 func othersCanRead(fs.FileInfo) bool { return false }
+
+// otherNames returns 0: a FileInfo on Windows does not count hard links.
+func otherNames(fs.FileInfo) int64 { return 0 }

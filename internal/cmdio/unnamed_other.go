@@ -12,3 +12,5 @@ import (
 func openUnnamed(string, fs.FileMode) *os.File { return nil }
 
 func linkUnnamed(*os.File, string) error { return errors.ErrUnsupported }
+
+func procPath(*os.File) string { return "" }
