@@ -51,6 +51,11 @@ func (d *decoder) next(ctx context.Context, body []byte) (piece, error) {
 			return p, err
 		}
 	}
+	if !result.Recovered && d.ledger.Segments == 0 {
+		if err := d.finder.Reencoded(); err != nil {
+			return p, err
+		}
+	}
 	p.exact = p.gap == 0 && result.Recovered
 	d.ledger.add(f, &result)
 	if d.finder.Exhausted() {

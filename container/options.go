@@ -100,7 +100,8 @@ func (o Options) code() (data, parity int) {
 // longest returns the most content that fits a segment of so many shards.
 func (o Options) longest(shards int) int {
 	data, parity := o.code()
-	return shards/(data+parity)*data*shard.DataSize - page.DigestSize
+	columns := shards/(data+parity) - 2 // Columns may round up by two
+	return columns*data*shard.DataSize - page.DigestSize
 }
 
 func (o Options) segmentSize() int {
@@ -113,10 +114,8 @@ func (o Options) segmentSize() int {
 func (o Options) shape(length int) page.Segment {
 	const sectorShards = 32
 	data, parity := o.code()
-	shards := page.DataShards(length)
-	columns := page.CeilDiv(shards, data)
-	return page.Segment{
-		Length: length, Compact: o.Profile == Compact,
-		Data: page.CeilDiv(shards, columns), Parity: max(parity, page.CeilDiv(sectorShards, columns)),
-	}
+	s := page.Segment{Length: length, Compact: o.Profile == Compact, Data: data}
+	s.Data = page.CeilDiv(page.DataShards(length), s.Columns())
+	s.Parity = max(parity, page.CeilDiv(sectorShards, s.Columns()))
+	return s
 }

@@ -98,7 +98,7 @@ func (w *Writer) ReadFrom(r io.Reader) (int64, error) {
 		n, err := r.Read(room[:min(len(room), 1<<20)])
 		w.filled(n)
 		total += int64(n)
-		if err == io.EOF { //nolint:errorlint // only a plain io.EOF is a clean end
+		if err == io.EOF {
 			break
 		}
 		w.err = err

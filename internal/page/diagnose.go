@@ -1,10 +1,11 @@
 package page
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 var (
@@ -36,22 +37,33 @@ func (s *scanner) diagnose() error {
 	if strings.HasPrefix(mark, string(s.head[:min(len(s.head), len(mark))])) {
 		return ErrEnd
 	}
-	cause := ""
-	before, after, named := bytes.Cut(s.head, []byte(mark[1:4]))
-	switch {
-	case bytes.Contains(s.head, []byte("U\x00M\x00D\x00")):
-		cause = "it was converted to UTF-16, as Windows PowerShell's > does"
-	case !named || len(before) > 6 || len(after) == 0 || after[0] != '\r' && after[0] != '\n':
-	case string(before) != mark[:1]:
-		cause = "its bytes above 127 were replaced or cut to seven bits"
-	case bytes.HasPrefix(after, []byte("\n\x1a")) || bytes.HasPrefix(after, []byte("\r\r")) || bytes.HasPrefix(after, []byte("\r\n\x1a\r")):
-		cause = "its line ends were converted, as a text-mode transfer does"
-	}
-	if cause != "" {
-		return fmt.Errorf("%w: %s", ErrReencoded, cause)
+	if err := s.Reencoded(); err != nil {
+		return err
 	}
 	if s.marks > s.size/Size/8 || s.source.unreadable > 0 {
 		return ErrEnd
 	}
 	return ErrNotContainer
+}
+
+// Reencoded returns an [ErrReencoded] if the stream's first bytes are a mark that
+// has been through a text conversion.
+func (e *evidence) Reencoded() error {
+	before, after, named := strings.Cut(string(e.head), mark[1:4])
+	named = named && len(before) <= 6 && strings.IndexAny(after, "\r\n") == 0
+	ascii := !slices.ContainsFunc(e.head, func(b byte) bool { return b > 127 })
+	var cause string
+	switch {
+	case strings.Contains(string(e.head), "U\x00M\x00D\x00"):
+		cause = "it was converted to UTF-16, as Windows PowerShell's > does"
+	case !named:
+		return nil
+	case ascii, len(before) > 1 && utf8.ValidString(before):
+		cause = "its bytes above 127 were replaced or cut to seven bits"
+	case strings.HasPrefix(after, "\n\x1a"), strings.HasPrefix(after, "\r\r"), strings.HasPrefix(after, "\r\n\x1a\r"):
+		cause = "its line ends were converted, as a text-mode transfer does"
+	default:
+		return nil
+	}
+	return fmt.Errorf("%w: %s", ErrReencoded, cause)
 }

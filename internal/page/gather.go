@@ -66,7 +66,7 @@ func (f *Finder) gather(t *tally, n int) {
 	switch {
 	case n < len(f.queue) && f.queue[n].tally.ID == t.ID && f.queue[n].tally.Offset == t.End():
 		f.placeBefore(n, pages+f.queue[n].page, f.queue[n].offset)
-	case n == len(f.queue) && t.Last:
+	case n == len(f.queue) && t.Last && copies[pages-1].Bytes != nil:
 		f.placeBefore(n, pages, f.size)
 	}
 }

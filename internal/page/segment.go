@@ -54,8 +54,15 @@ func DataShards(length int) int { return CeilDiv(length+DigestSize, shard.DataSi
 // CeilDiv returns ⌈a/b⌉ for a ≥ 0 and b > 0.
 func CeilDiv(a, b int) int { return (a + b - 1) / b }
 
-// Columns is the number of outer codewords.
-func (s Segment) Columns() int { return CeilDiv(DataShards(s.Length), s.Data) }
+// Columns is the number of outer codewords. It shares no factor with the shards
+// in a page, so a fault at the same place in every sector is spread over all of them.
+func (s Segment) Columns() int {
+	n := CeilDiv(DataShards(s.Length), s.Data)
+	for n%3 == 0 || n%7 == 0 {
+		n++
+	}
+	return n
+}
 
 // Shards counts the data and parity shards.
 func (s Segment) Shards() int { return s.Columns() * (s.Data + s.Parity) }

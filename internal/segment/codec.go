@@ -58,6 +58,7 @@ type Codec struct {
 // A worker is the scratch memory of one goroutine.
 type worker struct {
 	stripe  [stripeStored]byte
+	block   wordcode.Block
 	blocks  [page.StripeShards]uint16
 	pages   [wordcode.Words][page.Size]byte
 	rows    [outer.MaxShards]int

@@ -129,11 +129,10 @@ func (c *Codec) decodeStripe(w *worker, stripe int) {
 func (c *Codec) correct(w *worker, planes *wordcode.Planes, index int, effort wordcode.Effort) bool {
 	i := index % page.StripeShards
 	group := w.stripe[i*shard.Size:][:shard.Size]
-	var b wordcode.Block
 	for blocks := w.blocks[i]; blocks != 0; blocks &= blocks - 1 {
 		j := bits.TrailingZeros16(blocks)
-		planes.Load(&b, i*wordcode.GroupBlocks+j)
-		p, ok := w.decoder.Correct(&b, effort)
+		planes.Load(&w.block, i*wordcode.GroupBlocks+j)
+		p, ok := w.decoder.Correct(&w.block, effort)
 		if !ok {
 			return false
 		}

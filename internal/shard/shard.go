@@ -14,9 +14,10 @@ import (
 	"sync"
 )
 
+// The bytes of data in a shard, and its size as stored.
 const (
-	DataSize = 188          // bytes of data in a shard
-	Size     = DataSize + 4 // bytes of a stored shard
+	DataSize = 188
+	Size     = DataSize + 4
 )
 
 var castagnoli = sync.OnceValue(func() *crc32.Table { return crc32.MakeTable(crc32.Castagnoli) })
