@@ -1,0 +1,137 @@
+// Package wire reads and writes the two forms of a cipher message, as specified
+// in docs/cipher-formats.md. Reading needs no key.
+//
+// A message is a [Header] and then groups of up to [GroupBlocks] blocks, each
+// closed by a [Trailer].
+package wire
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math/big"
+
+	"github.com/unimod-go/unimod"
+)
+
+// Version is the version of both forms.
+const Version = 1
+
+// The reasons for which input cannot be read.
+var (
+	ErrNotMessage = errors.New("this is not a unimod cipher message")
+	ErrVersion    = errors.New("the message has an unknown version")
+	ErrReencoded  = errors.New("the binary message was re-encoded as text, by a shell or a transfer")
+	ErrNoHeader   = errors.New("the header of the message is damaged")
+)
+
+// magic opens the binary form. As in PNG, any conversion to text changes it.
+const magic = "\x89UMC\r\n\x1a\n"
+
+const (
+	headerSize    = 25 // without its CRC
+	maxEntryBytes = (unimod.MaxKeyBits+26)/8 + 1
+)
+
+// A Header holds what is needed to read the blocks. It is a function of the key
+// and the alphabet.
+type Header struct {
+	Alphabet Alphabet
+	KeyID    [8]byte // the start of KeyDigest
+
+	// The layout of a binary block. A header read from JSON has none.
+	EntryBytes  int
+	Signed      bool // entries are in two's complement
+	DetBytes    int
+	RatioDigits int
+}
+
+// NewHeader returns the header of a message under the given key.
+func NewHeader(key *unimod.Key, a Alphabet) Header {
+	symbols, digest := a.Range(), KeyDigest(key)
+	h := Header{Alphabet: a, KeyID: [8]byte(digest[:])}
+	largest := new(big.Int)
+	for column := range 2 {
+		r := key.EntryRange(column, symbols)
+		h.Signed = h.Signed || r.Min.Sign() < 0
+		for _, end := range []*big.Int{r.Min, r.Max} {
+			if end.CmpAbs(largest) > 0 {
+				largest.Abs(end)
+			}
+		}
+	}
+	h.EntryBytes = (largest.BitLen() + 7) / 8
+	if h.Signed {
+		h.EntryBytes = largest.BitLen()/8 + 1
+	}
+	h.DetBytes = new(big.Int).Mul(symbols.Max, symbols.Max).BitLen()/8 + 1
+	// One digit more than the entries have lets the ratio notice any change in one.
+	h.RatioDigits = min(len(largest.String())+1, unimod.RatioDigits)
+	return h
+}
+
+// KeyDigest identifies Mn and the permutation, and so is the same for
+// equivalent keys.
+func KeyDigest(key *unimod.Key) [32]byte {
+	return sha256.Sum256(fmt.Appendf(nil, "unimod cipher key\n%v\n%v\n", key.Mn(), key.Permutation()))
+}
+
+// Matches reports whether the message was encrypted with key, or an equivalent.
+func (h Header) Matches(key *unimod.Key) bool {
+	digest := KeyDigest(key)
+	return h.KeyID == [8]byte(digest[:])
+}
+
+// Codes for an alphabet in the binary header. Bytes have their width, 1 to 3.
+const (
+	codeLetters = 4
+	codeCustom  = 5
+)
+
+// appendBinary appends the header in the binary form.
+func (h Header) appendBinary(dst []byte) []byte {
+	code, signed := byte(h.Alphabet.Width), byte(0)
+	if h.Alphabet == Letters() {
+		code = codeLetters
+	} else if code == 0 {
+		code = codeCustom
+	}
+	if h.Signed {
+		signed = 1
+	}
+	b := append([]byte(magic), Version, code, signed, byte(h.DetBytes), byte(h.RatioDigits))
+	b = binary.LittleEndian.AppendUint16(b, uint16(h.EntryBytes))
+	b = binary.LittleEndian.AppendUint16(b, uint16(len(h.Alphabet.Custom)))
+	dst = appendRecord(dst, append(b, h.KeyID[:]...))
+	if code == codeCustom {
+		dst = appendRecord(dst, []byte(h.Alphabet.Custom))
+	}
+	return dst
+}
+
+// parseHeader reads the fixed part of a binary header. It also returns the size
+// of the custom alphabet that follows.
+func parseHeader(b []byte) (h Header, customSize int, err error) {
+	if b[8] != Version {
+		return h, 0, errVersion(int64(b[8]))
+	}
+	code, customSize := b[9], int(binary.LittleEndian.Uint16(b[15:]))
+	h = Header{
+		Signed: b[10] == 1, DetBytes: int(b[11]), RatioDigits: int(b[12]),
+		EntryBytes: int(binary.LittleEndian.Uint16(b[13:])), KeyID: [8]byte(b[17:]),
+	}
+	if code <= MaxWidth {
+		h.Alphabet.Width = int(code)
+	}
+	if code == 0 || code > codeCustom || b[10] > 1 || (code == codeCustom) != (customSize > 0) || customSize > 4*MaxSymbols ||
+		h.EntryBytes < 1 || h.EntryBytes > maxEntryBytes || h.DetBytes < 1 || h.DetBytes > 7 ||
+		h.RatioDigits < 1 || h.RatioDigits > unimod.RatioDigits {
+		return h, 0, fmt.Errorf("%w: its header has sizes outside the limits", ErrNotMessage)
+	}
+	return h, customSize, nil
+}
+
+func errVersion(v int64) error {
+	return fmt.Errorf("%w, %d: this release reads version %d", ErrVersion, v, Version)
+}

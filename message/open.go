@@ -1,0 +1,119 @@
+package message
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/internal/wire"
+)
+
+// open reads the header and checks the key. The reader that it returns has the
+// header that the sender wrote, even if that had to be rebuilt.
+func open(ctx context.Context, src io.Reader, key *unimod.Key) (*wire.Reader, error) {
+	// The first group in JSON, saved as UTF-16 and indented, fits with room to spare.
+	tape := &recorder{r: wire.NewSource(src), limit: wire.GroupBlocks * (1024 + 4*key.Bits())}
+	in, err := wire.NewReader(tape)
+	if errors.Is(err, wire.ErrNoHeader) {
+		return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
+	} else if err != nil {
+		return nil, err
+	}
+	if in.HeaderLost {
+		start, err := tape.start()
+		if err != nil {
+			return nil, err
+		}
+		in.Header, err = rebuildHeader(ctx, start, key, in)
+		return in, err
+	}
+	tape.limit = 0
+	if !in.Header.Matches(key) {
+		return nil, fmt.Errorf("%w: the message was encrypted with another matrix or permutation", ErrWrongKey)
+	}
+	h := wire.NewHeader(key, in.Header.Alphabet)
+	if in.Form == wire.Binary && in.Header != h {
+		return nil, fmt.Errorf("%w: its header has sizes that do not fit its key", ErrNotMessage)
+	}
+	in.Header = h
+	return in, nil
+}
+
+// rebuildHeader finds the header of the message that begins with start. A header
+// follows from the key and the alphabet, so it tries each alphabet on the first
+// group: the checksum decides, or failing that the number of valid blocks.
+func rebuildHeader(ctx context.Context, start []byte, key *unimod.Key, damaged *wire.Reader) (wire.Header, error) {
+	var best wire.Header
+	mostValid, sawTrailer := 0, false
+	for _, a := range []wire.Alphabet{wire.Bytes(key), damaged.Header.Alphabet, wire.Letters(), {Width: 1}, {Width: 2}, {Width: 3}} {
+		in, err := wire.NewReader(bytes.NewReader(start))
+		if err != nil {
+			return best, err
+		}
+		in.Header = wire.NewHeader(key, a)
+		s, err := newStream(in, io.Discard, key, false)
+		if err != nil {
+			return best, err
+		}
+		f, err := in.Next()
+		if err != nil {
+			return best, err
+		}
+		sawTrailer = sawTrailer || f.Trailer != nil
+		if err := s.group(ctx, f); err != nil || s.damage == nil {
+			return in.Header, err
+		}
+		valid := 0
+		for _, b := range in.Blocks(f) {
+			if s.blocks.valid(b) {
+				valid++
+			}
+		}
+		if valid > mostValid {
+			best, mostValid = in.Header, valid
+		}
+	}
+	switch {
+	case mostValid > 0:
+		return best, nil
+	case wire.Sniff(start) && !sawTrailer && len(start) < 512:
+		return best, fmt.Errorf("%w: %w: it ends after %d bytes, inside its header", ErrDamaged, ErrTruncated, len(start))
+	case damaged.Header.Matches(key) || damaged.Form == wire.Binary && sawTrailer:
+		return best, fmt.Errorf("%w: the header is lost, and no block fits this key", ErrDamaged)
+	case damaged.Form == wire.JSON && sawTrailer:
+		return best, fmt.Errorf("%w: the header is damaged, and no block fits this key", ErrWrongKey)
+	}
+	return best, ErrNotMessage
+}
+
+// A recorder keeps the first bytes of a stream, so that they can be read again.
+type recorder struct {
+	r     io.Reader
+	limit int
+	kept  []byte
+	next  int // the first kept byte that Read has not returned
+}
+
+func (t *recorder) Read(p []byte) (int, error) {
+	if t.next < len(t.kept) {
+		n := copy(p, t.kept[t.next:])
+		t.next += n
+		return n, nil
+	}
+	n, err := t.r.Read(p)
+	if len(t.kept) < t.limit {
+		t.kept = append(t.kept, p[:n]...)
+		t.next += n
+	}
+	return n, err
+}
+
+// start returns about limit bytes from the start, without disturbing Read.
+func (t *recorder) start() ([]byte, error) {
+	more, err := io.ReadAll(io.LimitReader(t.r, int64(t.limit-len(t.kept))))
+	t.kept, t.limit = append(t.kept, more...), 0
+	return t.kept, err
+}
