@@ -70,6 +70,11 @@ func (s instructionSet) begin(name, signature, doc string) *kernel {
 // loop runs body for each vector of each group, then next, and returns.
 func (k *kernel) loop(body func(offset int), next func()) {
 	build.Label("group")
+	// A plane goes on in the next page, where the processor's own prefetcher will
+	// not follow. This distance reaches that page's header from this one's payload.
+	for plane := range planes {
+		build.PREFETCHT1(k.word(plane, 4096-planeSize))
+	}
 	for offset := 0; offset < planeSize; offset += k.bytes {
 		body(offset)
 	}
