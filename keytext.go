@@ -52,9 +52,9 @@ func ParseKey(text []byte) (*Key, error) {
 	if err != nil || !f.has("perm") {
 		return key, err
 	}
-	perm, err := ParsePermutation(f.fields["perm"].value)
-	if err != nil {
-		return nil, f.wrap("perm", err)
+	perm := read(f, "perm", ParsePermutation)
+	if f.err != nil {
+		return nil, f.err
 	}
 	return key.WithPermutation(perm)
 }
@@ -134,33 +134,21 @@ func (f *keyFile) has(name string) bool {
 	return ok
 }
 
-func (f *keyFile) wrap(name string, err error) error {
-	return fmt.Errorf("line %d: %s: %w", f.fields[name].line, name, err)
-}
-
-func (f *keyFile) ints(name string, count int) []*big.Int {
-	if f.err != nil {
-		return nil
-	}
-	if !f.has(name) {
+// read parses a field that must be present, unless there was an error before.
+func read[T any](f *keyFile, name string, parse func(string) (T, error)) (v T) {
+	if f.err == nil && !f.has(name) {
 		f.err = fmt.Errorf("the key has no field %q", name)
-		return nil
 	}
-	v, err := notation.Ints(f.fields[name].value, count)
-	if err != nil {
-		f.err = f.wrap(name, err)
+	if f.err == nil {
+		if v, f.err = parse(f.fields[name].value); f.err != nil {
+			f.err = fmt.Errorf("line %d: %s: %w", f.fields[name].line, name, f.err)
+		}
 	}
 	return v
 }
 
-func (f *keyFile) small(name string) int {
-	v := f.ints(name, 1)
-	if f.err != nil {
-		return 0
-	}
-	if v[0].BitLen() > 30 {
-		f.err = f.wrap(name, fmt.Errorf("%w: %s is out of range", ErrTooLarge, notation.Short(v[0])))
-		return 0
-	}
-	return int(v[0].Int64())
+func (f *keyFile) ints(name string, count int) []*big.Int {
+	return read(f, name, func(s string) ([]*big.Int, error) { return notation.Ints(s, count) })
 }
+
+func (f *keyFile) small(name string) int { return read(f, name, notation.Small) }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/unimod-go/unimod/internal/ciphercli"
 	"github.com/unimod-go/unimod/internal/cmdio"
 )
 
@@ -72,6 +73,7 @@ repair, or ambiguous.`,
 	}
 
 	// Commands of other packages: add(groupStudy, pkg.New()).
+	add(groupStudy, ciphercli.New())
 
 	addCompletion(root)
 	return root

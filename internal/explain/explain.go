@@ -58,7 +58,7 @@ func (c Case) Checks() []string {
 	case checks.Ratio == unimod.Failed && b.C[0].Sign() == 0:
 		lines = append(lines, fmt.Sprintf("c11 = 0 gives no column ratio, but %v was sent.", b.Ratio))
 	case checks.Ratio == unimod.Failed:
-		lines = append(lines, fmt.Sprintf("c21/c11 ≈ %s, but the column ratio is %v.", quotient(b.C[2], b.C[0], int(b.Ratio.Places)+1), b.Ratio))
+		lines = append(lines, fmt.Sprintf("c21/c11 ≈ %s, but the column ratio is %v.", quotient(b.C[2], b.C[0], int(b.Ratio.Places)+2), b.Ratio))
 	}
 	return lines
 }

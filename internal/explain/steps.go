@@ -137,7 +137,16 @@ func equation(l unimod.Line, x, y string) string {
 }
 
 // progression returns "33 + 263k".
-func progression(start, step *big.Int) string { return num(start) + " " + signed(step) + "k" }
+func progression(start, step *big.Int) string {
+	switch term := signed(step); term {
+	case "+ 0":
+		return num(start)
+	case "+ 1", "- 1":
+		return num(start) + " " + term[:2] + "k"
+	default:
+		return num(start) + " " + term + "k"
+	}
+}
 
 func signed(z *big.Int) string {
 	if z.Sign() < 0 {

@@ -60,6 +60,18 @@ func Int(s string) (*big.Int, error) {
 	return z, nil
 }
 
+// Small reads an integer that fits an int on every platform.
+func Small(s string) (int, error) {
+	z, err := Int(s)
+	if err != nil {
+		return 0, err
+	}
+	if z.BitLen() > 31 {
+		return 0, fmt.Errorf("%s is too large", Short(z))
+	}
+	return int(z.Int64()), nil
+}
+
 // Ints reads exactly count integers. Commas, semicolons, spaces and brackets
 // separate them.
 func Ints(s string, count int) ([]*big.Int, error) { return list(s, count, false) }
