@@ -19,17 +19,30 @@ type blockDecoder struct {
 	// The result for the current frame.
 	values      []uint32     // four for each block; wire.Unknown if it is lost
 	corrections []Correction // counted from the start of the frame
+	ties        []tie        // ambiguous blocks that the checksum may settle
 	firstLost   int          // the first block that is lost, or -1
 	why         unimod.Status
 }
 
-// blockWork bounds the search for one block. Every key has enough for single
-// bytes; only a tiny key with thousands of characters can run out.
-const blockWork = 50_000
+// A tie is a block with several equally near corrections. Even a default key
+// meets one: when the two rows are equal, so are those of many other blocks, and
+// the check numbers cannot tell them apart.
+type tie struct {
+	block      int
+	candidates []unimod.Candidate
+}
+
+const (
+	// blockWork bounds the search for one block. Every key has enough for single
+	// bytes; only a tiny key with thousands of characters can run out.
+	blockWork = 50_000
+	// maxReadings bounds the readings of one group that are put to its checksum.
+	maxReadings = 4096
+)
 
 func newBlockDecoder(key *unimod.Key, h wire.Header) (*blockDecoder, error) {
 	exact, err := unimod.NewDecoder(key, unimod.Options{
-		Range: h.Alphabet.Range(), ExposedChecks: true, MaxCandidates: 2, MaxWork: blockWork, NoSteps: true,
+		Range: h.Alphabet.Range(), ExposedChecks: true, MaxWork: blockWork, NoSteps: true,
 	})
 	return &blockDecoder{key: key, header: h, size: h.BlockSize(), fast: newWords(key, h), exact: exact}, err
 }
@@ -40,8 +53,8 @@ func (d *blockDecoder) count(f wire.Frame) int { return len(f.Blocks) + len(f.Da
 // decode reads n blocks from f. Unless thorough, it stops at the first lost one.
 func (d *blockDecoder) decode(ctx context.Context, f wire.Frame, n int, thorough bool) error {
 	d.values = slices.Grow(d.values[:0], 4*n)[:4*n]
-	d.corrections, d.firstLost = d.corrections[:0], -1
-	shift := len(f.Data) - n*d.size
+	d.corrections, d.ties, d.firstLost = d.corrections[:0], nil, -1
+	shift, readings := len(f.Data)-n*d.size, 1
 	for i := range n {
 		v := (*[4]uint32)(d.values[4*i:])
 		if d.fast != nil && (i+1)*d.size <= len(f.Data) && d.fast.decrypt(v, f.Data[i*d.size:]) {
@@ -62,16 +75,15 @@ func (d *blockDecoder) decode(ctx context.Context, f wire.Frame, n int, thorough
 			verdict = d.realign(d.cut(f.Data, i*d.size), d.cut(f.Data, i*d.size+shift))
 		}
 		if verdict.Status == unimod.Clean || verdict.Status == unimod.Corrected {
-			found := verdict.Candidates[0]
-			for j, symbol := range d.key.Symbols(found.P) {
-				v[j] = uint32(symbol.Uint64())
-			}
-			if found.Changed != 0 {
-				d.corrections = append(d.corrections, Correction{int64(i), found.Changed})
-			}
+			d.set(i, verdict.Candidates[0])
+			d.record(i, verdict.Candidates[0])
 			continue
 		}
-		*v = [4]uint32{wire.Unknown, wire.Unknown, wire.Unknown, wire.Unknown}
+		d.erase(i)
+		if c := verdict.Candidates; len(c) > 0 && !verdict.Truncated && !verdict.GaveUp && readings*len(c) <= maxReadings {
+			d.ties, readings = append(d.ties, tie{i, c}), readings*len(c)
+			continue
+		}
 		if d.firstLost < 0 {
 			d.firstLost, d.why = i, verdict.Status
 		}
@@ -82,11 +94,43 @@ func (d *blockDecoder) decode(ctx context.Context, f wire.Frame, n int, thorough
 	return nil
 }
 
+func (d *blockDecoder) set(block int, c unimod.Candidate) {
+	for j, symbol := range d.key.Symbols(c.P) {
+		d.values[4*block+j] = uint32(symbol.Uint64())
+	}
+}
+
+func (d *blockDecoder) erase(block int) {
+	copy(d.values[4*block:], []uint32{wire.Unknown, wire.Unknown, wire.Unknown, wire.Unknown})
+}
+
+func (d *blockDecoder) record(block int, c unimod.Candidate) {
+	if c.Changed != 0 {
+		d.corrections = append(d.corrections, Correction{int64(block), c.Changed})
+	}
+}
+
+// settle tries each way to resolve the ties, until confirmed accepts the values.
+// If it accepts none, the tied blocks stay unknown.
+func (d *blockDecoder) settle(ties []tie, confirmed func() bool) bool {
+	if len(ties) == 0 {
+		return confirmed()
+	}
+	for _, c := range ties[0].candidates {
+		if d.set(ties[0].block, c); d.settle(ties[1:], confirmed) {
+			d.record(ties[0].block, c)
+			return true
+		}
+	}
+	d.erase(ties[0].block)
+	return false
+}
+
 // correct is the decoder's verdict, but a missing check number counts as changed.
 func (d *blockDecoder) correct(b unimod.Block) unimod.Verdict {
 	v := d.exact.Correct(b)
-	if len(v.Candidates) == 1 {
-		found := &v.Candidates[0]
+	for i := range v.Candidates {
+		found := &v.Candidates[i]
 		if b.Det == nil {
 			found.Changed |= unimod.DetP
 		}

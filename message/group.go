@@ -83,7 +83,12 @@ func (s *stream) confirm(received *wire.Trailer, n int) (wire.Trailer, bool) {
 		}
 		return t, wrong == 0 || wrong <= 2 && s.in.Form == wire.JSON
 	}
-	if t, ok := try(s.statedLength(received), received.End); ok || s.in.Form == wire.Binary {
+	var t wire.Trailer
+	ok := s.blocks.settle(s.blocks.ties, func() (ok bool) {
+		t, ok = try(s.statedLength(received), received.End)
+		return ok
+	})
+	if ok || s.in.Form == wire.Binary || len(s.blocks.ties) > 0 {
 		return t, ok
 	}
 	for short := range s.alphabet.PerBlock() {
@@ -98,6 +103,7 @@ func (s *stream) confirm(received *wire.Trailer, n int) (wire.Trailer, bool) {
 
 // count adds the corrections of the current group to the report.
 func (s *stream) count() {
+	slices.SortFunc(s.blocks.corrections, func(a, b Correction) int { return int(a.Block - b.Block) })
 	for _, c := range s.blocks.corrections {
 		s.report.Corrected++
 		if c.Block += s.firstBlock(); len(s.report.Corrections) < maxCorrections {
@@ -124,9 +130,11 @@ func (s *stream) diagnose(f wire.Frame, n, stated int) (misplaced bool, cause er
 		return true, fmt.Errorf("from block %d on there are %d blocks where the trailer counts %d: a line is missing or repeated",
 			first, n, s.blocksIn(stated))
 	case lost >= 0 && s.blocks.why == unimod.Ambiguous:
-		return false, fmt.Errorf("block %d is ambiguous: several corrections are equally near", first+int64(lost))
+		return false, fmt.Errorf("block %d is ambiguous, with too many corrections to put to the checksum", first+int64(lost))
 	case lost >= 0:
 		return false, fmt.Errorf("block %d is uncorrectable", first+int64(lost))
+	case len(s.blocks.ties) > 0:
+		return false, fmt.Errorf("block %d is ambiguous, and the checksum confirms none of its corrections", first+int64(s.blocks.ties[0].block))
 	case t == nil || t.NoSum || !s.chained:
 		return false, fmt.Errorf("the checksum of %s is unreadable", blocks)
 	case s.in.HeaderLost && s.report.Length == 0:

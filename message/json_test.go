@@ -67,6 +67,7 @@ func TestJSONEdits(t *testing.T) {
 		{`"660"`, `null`, unimod.C12},
 		{`"660"`, `"6x0"`, unimod.C12},
 		{`"1068","660"`, `"1","2"`, unimod.C11 | unimod.C12},
+		{`"2076","1283"\],"det":"84","ratio":"1.9438"`, `"?","?"],"det":"84"`, unimod.C21 | unimod.C22 | unimod.ColumnRatio}, // a tie of 26
 		{`"84"`, `"85"`, unimod.DetP},
 		{`,"det":"84"`, ``, unimod.DetP},
 		{`1.9438`, `1.5`, unimod.ColumnRatio},
@@ -92,7 +93,8 @@ func TestJSONEdits(t *testing.T) {
 		says          string
 	}{
 		{`"1068".*"1283"`, `"1","2","3","4"`, ErrDamaged, "block 1 is uncorrectable"},
-		{`"2076","1283"\],"det":"84","ratio":"1.9438"`, `"?","?"],"det":"84"`, ErrDamaged, "block 1 is ambiguous"},
+		{`"2076","1283"\],"det":"84","ratio":"1.9438"`, `"?","?"],"det":"96"`, ErrDamaged, "confirms none"},
+		{`"2076","1283"\],"det":"84","ratio":"1.9438"`, `"?","?"]`, ErrDamaged, "too many corrections"},
 		{`(.*"1068".*\n)(.*\n)`, `$2$1`, ErrDamaged, "checksum of blocks 1 to 2"},
 		{`.*"1068".*\n`, ``, ErrDamaged, "a line is missing"},
 		{`"checksum":".{8}`, `"checksum":"00000000`, ErrDamaged, "does not match"},
