@@ -1,0 +1,75 @@
+package wire
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+	"testing"
+
+	"github.com/unimod-go/unimod"
+)
+
+func goldenHeader(t testing.TB, a Alphabet) Header {
+	key, err := unimod.Golden(10)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return NewHeader(key, a)
+}
+
+func TestForgedHeaders(t *testing.T) {
+	for name, c := range map[string]struct {
+		at    int
+		value byte
+		want  error
+	}{
+		"unchanged":         {8, 1, nil},
+		"version":           {8, 2, ErrVersion},
+		"alphabet":          {9, 6, ErrNotMessage},
+		"no alphabet":       {9, codeCustom, ErrNotMessage},
+		"det size":          {11, 0, ErrNotMessage},
+		"ratio digits":      {12, 18, ErrNotMessage},
+		"no entry size":     {13, 0, ErrNotMessage},
+		"a huge entry size": {14, 255, ErrNotMessage},
+	} {
+		body := goldenHeader(t, Letters()).appendBinary(nil)[:headerSize]
+		body[c.at] = c.value
+		if _, err := Read(bytes.NewReader(appendRecord(nil, body)), 1); !errors.Is(err, c.want) {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}
+
+func TestLargestKeyFitsTheHeader(t *testing.T) {
+	key, err := unimod.Golden(11800)
+	if err != nil {
+		t.Fatal(err)
+	}
+	h := NewHeader(key, Bytes(key))
+	b := h.Encrypt(key, []uint32{1 << 24, 1 << 24, 1, 1 << 24})
+	for _, msg := range [][]byte{h.AppendBlock(h.appendBinary(nil), b), AppendJSONBlock(h.appendJSON(nil), b)} {
+		if m, err := Read(bytes.NewReader(msg), 9); err != nil || len(m.Blocks) != 1 || !m.Blocks[0].C.Equal(b.C) || m.Length != -1 {
+			t.Errorf("%.20q: %v", msg, err)
+		}
+	}
+}
+
+// FuzzRead gives the header a true CRC, so that its fields are reached.
+func FuzzRead(f *testing.F) {
+	for _, a := range []Alphabet{Letters(), {Width: 3}, {Custom: "αβ"}} {
+		h := goldenHeader(f, a)
+		msg := h.appendBinary(nil)
+		rest := slices.Concat(msg[recordSize(headerSize):], make([]byte, h.BlockSize()))
+		f.Add(msg[:headerSize], Trailer{Length: 3, End: Last}.appendBinary(rest))
+	}
+	f.Fuzz(func(t *testing.T, header, rest []byte) {
+		msg := append(appendRecord(nil, header), rest...)
+		m, err := Read(bytes.NewReader(msg), 10)
+		if err != nil {
+			return
+		}
+		if len(m.Blocks) > 10 || m.Length > MaxLength || m.Header.Alphabet.Range().Max.Sign() <= 0 {
+			t.Fatalf("got %+v", m)
+		}
+	})
+}
