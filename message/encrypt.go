@@ -45,7 +45,7 @@ type encoder struct {
 func (e *encoder) run(ctx context.Context, dst io.Writer, src io.Reader) error {
 	in, digest := newScanner(src, e.header.Alphabet), wire.KeyDigest(e.key)
 	out := e.form.AppendHeader(nil, e.header)
-	for t := (wire.Trailer{}); t.End == wire.More; out = out[:0] {
+	for t := (wire.Trailer{Custom: e.header.Alphabet.Custom}); t.End == wire.More; out, t.Custom = out[:0], "" {
 		if err := ctx.Err(); err != nil {
 			return err
 		}

@@ -69,7 +69,7 @@ func (s *stream) confirm(received *wire.Trailer, n int) (wire.Trailer, bool) {
 		return wire.Trailer{}, false
 	}
 	try := func(length int, end wire.End) (wire.Trailer, bool) {
-		t := wire.Trailer{Length: s.report.Length + int64(length), End: end}
+		t := wire.Trailer{Length: s.report.Length + int64(length), End: end, Custom: received.Custom}
 		if s.statedLength(&t) < 0 || s.blocksIn(length) != n {
 			return t, false
 		}

@@ -111,6 +111,17 @@ func TestJSONEdits(t *testing.T) {
 	}
 }
 
+func TestJSONCustomAlphabetSurvivesItsHeader(t *testing.T) {
+	key, plain := defaultKey(1), []byte("abcab")
+	msg := string(encrypted(plain, key, Options{"abc", JSON}))
+	_, headless, _ := strings.Cut(msg, "\n")
+	for name, bad := range map[string]string{"changed": strings.Replace(msg, `"abc"`, `"bac"`, 1), "removed": headless} {
+		if r := wantExact(t, name, []byte(bad), key, plain); !r.Framing || r.Alphabet != "abc" {
+			t.Errorf("%s: the report is %+v", name, r)
+		}
+	}
+}
+
 // Whatever one character becomes, the result is exact or an error.
 func TestJSONAnyOneCharacter(t *testing.T) {
 	key, plain := defaultKey(1), randomBytes(1, 20)

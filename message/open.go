@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/unimod-go/unimod"
 	"github.com/unimod-go/unimod/internal/wire"
@@ -48,12 +49,13 @@ func open(ctx context.Context, src io.Reader, key *unimod.Key) (*wire.Reader, er
 func rebuildHeader(ctx context.Context, start []byte, key *unimod.Key, damaged *wire.Reader) (wire.Header, error) {
 	var best wire.Header
 	mostValid, sawTrailer := 0, false
-	for _, a := range []wire.Alphabet{wire.Bytes(key), damaged.Header.Alphabet, wire.Letters(), {Width: 1}, {Width: 2}, {Width: 3}} {
+	alphabets := []wire.Alphabet{wire.Bytes(key), damaged.Header.Alphabet, wire.Letters(), {Width: 1}, {Width: 2}, {Width: 3}}
+	for i := 0; i < len(alphabets); i++ {
 		in, err := wire.NewReader(bytes.NewReader(start))
 		if err != nil {
 			return best, err
 		}
-		in.Header = wire.NewHeader(key, a)
+		in.Header = wire.NewHeader(key, alphabets[i])
 		s, err := newStream(in, io.Discard, key, false)
 		if err != nil {
 			return best, err
@@ -62,7 +64,12 @@ func rebuildHeader(ctx context.Context, start []byte, key *unimod.Key, damaged *
 		if err != nil {
 			return best, err
 		}
-		sawTrailer = sawTrailer || f.Trailer != nil
+		if f.Trailer != nil && !sawTrailer {
+			if custom, err := wire.Custom(f.Trailer.Custom); err == nil {
+				alphabets = slices.Insert(alphabets, i+1, custom)
+			}
+			sawTrailer = true
+		}
 		if err := s.group(ctx, f); err != nil || s.damage == nil {
 			return in.Header, err
 		}
@@ -79,6 +86,8 @@ func rebuildHeader(ctx context.Context, start []byte, key *unimod.Key, damaged *
 	switch {
 	case mostValid > 0:
 		return best, nil
+	case len(start) == 0:
+		return best, fmt.Errorf("%w: it is empty", ErrNotMessage)
 	case wire.Sniff(start) && !sawTrailer && len(start) < 512:
 		return best, fmt.Errorf("%w: %w: it ends after %d bytes, inside its header", ErrDamaged, ErrTruncated, len(start))
 	case damaged.Header.Matches(key) || damaged.Form == wire.Binary && sawTrailer:

@@ -51,8 +51,13 @@ func TestStoredMessages(t *testing.T) {
 		if !bytes.Equal(encrypted(s.plain, s.key, s.opt), s.msg) {
 			t.Errorf("%s: this platform writes another message", s.name)
 		}
-		damaged := bytes.Clone(s.msg)
-		damaged[len(damaged)-trailerBytes-9] ^= 1
-		wantExact(t, s.name+", damaged", damaged, s.key, s.plain)
+		damaged, at := bytes.Clone(s.msg), len(s.msg)-trailerBytes-9
+		if s.opt.Format == JSON {
+			at = bytes.Index(s.msg, []byte(`"],"det"`)) - 1
+		}
+		damaged[at] ^= 1
+		if r := wantExact(t, s.name+", damaged", damaged, s.key, s.plain); r.Corrected != 1 {
+			t.Errorf("%s, damaged: the report is %+v", s.name, r)
+		}
 	}
 }

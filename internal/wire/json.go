@@ -70,6 +70,9 @@ func AppendJSONBlock(dst []byte, b unimod.Block) []byte {
 
 func (t Trailer) appendJSON(dst []byte) []byte {
 	dst = fmt.Appendf(dst, `{"length":%d,"checksum":"%x"`, t.Length, t.Sum)
+	if t.Custom != "" {
+		dst = fmt.Appendf(dst, `,"symbols":%s`, quoteASCII(t.Custom))
+	}
 	if t.End > Last {
 		dst = fmt.Appendf(dst, `,"newline":%q`, t.End.Newline())
 	}
@@ -196,7 +199,7 @@ func (o object) block() (b unimod.Block) {
 }
 
 func (o object) trailer() *Trailer {
-	t := &Trailer{Length: -1}
+	t := &Trailer{Length: -1, Custom: o.text("symbols")}
 	if n, err := strconv.ParseInt(o.word("length"), 10, 64); err == nil && 0 <= n && n <= MaxLength {
 		t.Length = n
 	}

@@ -37,6 +37,9 @@ type Trailer struct {
 	End    End
 	Sum    Checksum
 	NoSum  bool // the checksum is unreadable
+	// Custom repeats a custom alphabet in the first trailer of the JSON form, whose
+	// header has one copy. The rest of a header follows from the key.
+	Custom string
 }
 
 // Sum returns the checksum of the group whose plaintext is text. Before the
