@@ -215,6 +215,14 @@ func TestOtherInput(t *testing.T) {
 	}
 }
 
+// Symbols too wide for the key would make every correction a long search.
+func TestForgedWidth(t *testing.T) {
+	key := must(unimod.Golden(10))
+	for _, form := range []wire.Form{wire.Binary, wire.JSON} {
+		wantError(t, "width 3", form.AppendHeader(nil, wire.NewHeader(key, wire.Alphabet{Width: 3})), key, nil, ErrNotMessage)
+	}
+}
+
 func TestReencodedBinary(t *testing.T) {
 	key := defaultKey(1)
 	msg := encrypted(randomBytes(1, 100), key, Options{})

@@ -36,7 +36,7 @@ func open(ctx context.Context, src io.Reader, key *unimod.Key) (*wire.Reader, er
 		return nil, fmt.Errorf("%w: the message was encrypted with another matrix or permutation", ErrWrongKey)
 	}
 	h := wire.NewHeader(key, in.Header.Alphabet)
-	if in.Form == wire.Binary && in.Header != h {
+	if in.Form == wire.Binary && in.Header != h || h.Alphabet.Width > 0 && h.Alphabet != wire.Bytes(key) {
 		return nil, fmt.Errorf("%w: its header has sizes that do not fit its key", ErrNotMessage)
 	}
 	in.Header = h
@@ -49,7 +49,10 @@ func open(ctx context.Context, src io.Reader, key *unimod.Key) (*wire.Reader, er
 func rebuildHeader(ctx context.Context, start []byte, key *unimod.Key, damaged *wire.Reader) (wire.Header, error) {
 	var best wire.Header
 	mostValid, sawTrailer := 0, false
-	alphabets := []wire.Alphabet{wire.Bytes(key), damaged.Header.Alphabet, wire.Letters(), {Width: 1}, {Width: 2}, {Width: 3}}
+	alphabets := []wire.Alphabet{wire.Bytes(key), wire.Letters()}
+	if a := damaged.Header.Alphabet; a.Custom != "" {
+		alphabets = slices.Insert(alphabets, 0, a)
+	}
 	for i := 0; i < len(alphabets); i++ {
 		in, err := wire.NewReader(bytes.NewReader(start))
 		if err != nil {
