@@ -94,15 +94,24 @@ func parseObject(text []byte) object {
 			continue
 		}
 		for _, v := range list {
-			// A bare number keeps its digits, which a float64 would not.
-			s := string(v)
-			if v[0] == '"' && json.Unmarshal(v, &s) != nil {
-				s = ""
-			}
-			o.fields[name] = append(o.fields[name], s)
+			o.fields[name] = append(o.fields[name], scalar(v))
 		}
 	}
 	return o
+}
+
+// scalar returns the text of a valid JSON value. A bare number keeps its digits,
+// which a float64 would not.
+func scalar(v json.RawMessage) string {
+	if v[0] != '"' {
+		return string(v)
+	}
+	if bytes.IndexByte(v, '\\') < 0 {
+		return string(v[1 : len(v)-1])
+	}
+	var s string
+	_ = json.Unmarshal(v, &s) // it was validated with its object
+	return s
 }
 
 // A splitter cuts text into objects, however they are spread over lines. Unlike
