@@ -66,7 +66,7 @@ func (s *sample) choose(ctx context.Context, t *trail, candidates []candidate, o
 	trials := 0
 	if opt.Confirm != nil {
 		var key *unimod.Key
-		if key, trials, err = confirm(ctx, ranked, candidates, opt); err != nil {
+		if key, trials, err = s.confirm(ctx, ranked, candidates, opt); err != nil {
 			return nil, err
 		} else if key != nil {
 			t.say("The checksum", "The checksum confirms key number %d of those tried.", trials)
@@ -160,7 +160,7 @@ func bestReadings(ranked []guess) ([]Reading, error) {
 
 // confirm offers keys to Options.Confirm until it accepts one: first the best
 // reading, then every candidate in turn, since the plaintext need not be English.
-func confirm(ctx context.Context, ranked []guess, candidates []candidate, opt Options) (*unimod.Key, int, error) {
+func (s *sample) confirm(ctx context.Context, ranked []guess, candidates []candidate, opt Options) (*unimod.Key, int, error) {
 	var queue []guess
 	var first guess
 	if len(ranked) > 0 {
@@ -183,9 +183,25 @@ func confirm(ctx context.Context, ranked []guess, candidates []candidate, opt Op
 		if err := ctx.Err(); err != nil {
 			return nil, i, err
 		}
-		if key, err := keyOf(g.m, g.perm); err == nil && opt.Confirm(key) {
+		if key := s.accepted(g.m, g.perm, opt); key != nil {
 			return key, i + 1, nil
 		}
 	}
 	return nil, len(queue), ctx.Err()
+}
+
+// accepted returns the key if Options.Confirm accepts it, and otherwise nil.
+// Swapping the columns of P and the rows of Mn changes nothing but the sign of
+// det P, so where that is unknown the twin key is offered too.
+func (s *sample) accepted(m unimod.Matrix, perm unimod.Permutation, opt Options) *unimod.Key {
+	for range 2 {
+		if key, err := keyOf(m, perm); err == nil && opt.Confirm(key) {
+			return key
+		}
+		if s.det != nil {
+			break
+		}
+		m, perm = stack(m.Row(1), m.Row(0)), unimod.Permutation{perm[1], perm[0], perm[3], perm[2]}
+	}
+	return nil
 }

@@ -42,7 +42,8 @@ func ChosenPlaintext(ctx context.Context, encrypt func(symbols [4]*big.Int) unim
 	return result, nil
 }
 
-// SolveBlock recovers Mn from one plaintext matrix and its ciphertext.
+// SolveBlock recovers Mn from one plaintext matrix and its ciphertext. P is the
+// matrix as it was multiplied, so the key has the permutation 1,2,3,4.
 //
 // If det P ≠ 0 then Mn = P⁻¹·C, for any key. Otherwise the block shows only part
 // of Mn. That is still enough for a golden or k-golden key when P has one nonzero
@@ -58,7 +59,7 @@ func SolveBlock(p, c unimod.Matrix) (*Result, error) {
 		if err != nil {
 			return nil, err
 		}
-		return t.conclude(key, Derived, nil), nil
+		return t.state(key, "No other golden or k-golden key takes P to C; an invertible P would rule out the rest."), nil
 	}
 	m, ok := solveLeft(p, c)
 	if !ok {
@@ -69,7 +70,7 @@ func SolveBlock(p, c unimod.Matrix) (*Result, error) {
 		return nil, fmt.Errorf("%w: %w", ErrNoKey, err)
 	}
 	t.say("One division", "det P = %s is not zero, so Mn = P⁻¹·C, whatever parameters it was made from.", notation.Short(p.Det()))
-	return t.conclude(key, Derived, nil), nil
+	return t.state(key, "No other matrix takes P to C."), nil
 }
 
 // solveGoldenRow finds the one k-golden key that takes the singular p to c.
@@ -100,7 +101,7 @@ func solveGoldenRow(t *trail, p, c unimod.Matrix) (*unimod.Key, error) {
 				ErrTooLittleData, shown, goldenName(keys[0]), goldenName(keys[1]), advice)
 		}
 		t.say("A row of Mn", "P has one nonzero column, so C shows a row of Mn: %s.", shown)
-		t.say("The recurrence", "Run backwards, x(n+1) = k·x(n) + x(n−1) takes these two down to 1, 0 with k = %s. "+
+		t.say("The recurrence", "Run backwards, x(n+1) = k·x(n) + x(n−1) takes these two down to 1, 0 when k is %s. "+
 			"If the key is golden or k-golden, the number of steps gives n.", notation.Short(keys[0].T()))
 		return keys[0], nil
 	}

@@ -79,7 +79,7 @@ func (s *sample) nearbyBases(ctx context.Context, basis unimod.Matrix, symbols u
 			return nil, nil
 		}
 	}
-	columns := columnsInRange(coordinates, symbols.Min.Int64(), symbols.Max.Int64())
+	columns := columnsInRange(coordinates, symbols.Min.Int64(), symbols.Max.Int64(), index.Int64())
 	var found []candidate
 	for i, u := range columns {
 		if err := ctx.Err(); err != nil {

@@ -25,8 +25,8 @@ type column struct {
 }
 
 // columnsInRange returns small combinations of the coordinates that stay between
-// lo and hi, the least varied first.
-func columnsInRange(coordinates []plain, lo, hi int64) []column {
+// lo and hi, the least varied first. Two of them must have the determinant index.
+func columnsInRange(coordinates []plain, lo, hi, index int64) []column {
 	var xs, ys []int64
 	for _, p := range coordinates {
 		xs, ys = append(xs, p[0], p[2]), append(ys, p[1], p[3])
@@ -35,16 +35,20 @@ func columnsInRange(coordinates []plain, lo, hi int64) []column {
 	var columns []column
 	for b := int64(-longReach); b <= longReach; b++ {
 		first, last := coefficients(xs, ys, b, lo, hi)
-		// Look where the column is smallest, and where it varies least.
+		// Look where the column is smallest, where it varies least, and at the
+		// edges of the range, which padding touches.
 		steady := int64(0)
 		if xx > 0 {
 			steady = int64(math.Round(min(max(-float64(b)*xy/xx, float64(first)), float64(last))))
 		}
-		for _, centre := range []int64{min(0, steady), max(0, steady)} {
-			for a := max(first, centre-shortReach); a <= min(last, centre+shortReach); a++ {
+		windows := [][2]int64{
+			{-shortReach, shortReach}, {steady - shortReach, steady + shortReach}, {first, first + 1}, {last - 1, last},
+		}
+		slices.SortFunc(windows, func(v, w [2]int64) int { return cmp.Compare(v[0], w[0]) })
+		for _, w := range windows {
+			for a := max(first, w[0]); a <= min(last, w[1]); a++ {
 				first = a + 1
-				// A common factor needs rows that span only part of the lattice.
-				if g := gcd(a, b); g == 1 || g > 1 && len(coordinates) < fewBlocks {
+				if g := gcd(a, b); g > 0 && index%g == 0 {
 					fa, fb := float64(a), float64(b)
 					columns = append(columns, column{a: a, b: b, spread: fa*fa*xx + 2*fa*fb*xy + fb*fb*yy})
 				}

@@ -9,7 +9,8 @@
 //   - [CiphertextOnly] needs no plaintext. It finds Mn by lattice reduction, and
 //     the order of the symbols by text statistics.
 //
-// Each [Result] says how certain it is, and holds the steps that led to it.
+// [Message] attacks a whole message of package message in either way. Each
+// [Result] says how certain it is, and holds the steps that led to it.
 // None of this applies to package seal, whose secrecy comes from age.
 //
 // The methods and their measured success are in docs/attacks.md.

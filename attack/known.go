@@ -71,7 +71,7 @@ func KnownPlaintext(ctx context.Context, blocks []unimod.Block, known []*big.Int
 		return nil, err
 	}
 	if len(candidates) == 0 {
-		return nil, fmt.Errorf("%w: the known plaintext is not the start of this message", ErrNoKey)
+		return nil, notTheStart()
 	}
 	t.say("The permutation", "Mn must be a matrix of integers that decrypts the other blocks too. "+
 		"That leaves %s, in agreement with %d of %s.", count(len(candidates), "order"), agreed, count(len(pairs), "known block"))
@@ -83,7 +83,7 @@ func KnownPlaintext(ctx context.Context, blocks []unimod.Block, known []*big.Int
 		return nil, fmt.Errorf("%w: %w", ErrNoKey, err)
 	}
 	if opt.Confirm != nil {
-		if opt.Confirm(key) {
+		if key := s.accepted(candidates[0].m, key.Permutation(), opt); key != nil {
 			t.say("The checksum", "The checksum confirms the key.")
 			return t.conclude(key, Confirmed, nil), nil
 		}
@@ -163,4 +163,8 @@ func (s *sample) solveKnown(ctx context.Context, pairs []pair, systems []system,
 		}
 	}
 	return best, most, nil
+}
+
+func notTheStart() error {
+	return fmt.Errorf("%w: the known plaintext is not the start of this message", ErrNoKey)
 }

@@ -21,7 +21,8 @@ type Options struct {
 	// Confirm tests a candidate key, typically against a checksum. Keys that
 	// differ only in their permutation mostly come one after another.
 	Confirm func(*unimod.Key) bool
-	// MaxTrials bounds the calls to Confirm. Zero means DefaultMaxTrials.
+	// MaxTrials bounds the candidates offered to Confirm; blocks without det P
+	// make each a pair of keys. Zero means DefaultMaxTrials.
 	MaxTrials int
 }
 

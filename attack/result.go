@@ -51,7 +51,8 @@ type Step struct {
 // A Reading is the decryption that one candidate key gives.
 type Reading struct {
 	Key *unimod.Key
-	// Text is the start of the decryption. It may hold any bytes.
+	// Text is the start of the decryption, without the blocks that were set
+	// aside as damaged, singular or repeated. It may hold any bytes.
 	Text []byte
 	// Bits is the length of the sampled text under a model of English. Each
 	// further bit makes a reading half as likely.
@@ -71,20 +72,25 @@ func (t *trail) show(label string, m unimod.Matrix) {
 	last.Label, last.Matrix = label, m
 }
 
-// conclude adds the step that states the key.
+// conclude adds the step that states a whole key.
 func (t *trail) conclude(key *unimod.Key, certainty Certainty, readings []Reading) *Result {
-	name := ""
-	if named, ok := asGolden(key); ok {
-		key, name = named, " It is "+goldenName(named)+"."
-	}
-	t.say("The key", "This matrix, with the permutation %v, is equivalent to the sender's key.%s", key.Permutation(), name)
+	claim := "is equivalent to the sender's key."
 	if certainty == Statistical {
-		t.steps[len(t.steps)-1].Text = fmt.Sprintf(
-			"This matrix, with the permutation %v, is the likeliest key.%s The result is statistical, and may be wrong.",
-			key.Permutation(), name)
+		claim = "is the likeliest key. The result is statistical, and may be wrong."
 	}
+	result := t.state(key, fmt.Sprintf("This matrix, with the permutation %v, %s", key.Permutation(), claim))
+	result.Certainty, result.Readings = certainty, readings
+	return result
+}
+
+// state ends the trail with a derived key, in its golden form if it has one.
+func (t *trail) state(key *unimod.Key, claim string) *Result {
+	if golden, ok := asGolden(key); ok {
+		key, claim = golden, claim+" It is "+goldenName(golden)+"."
+	}
+	t.say("The key", "%s", claim)
 	t.show("Mn", key.Mn())
-	return &Result{Key: key, Certainty: certainty, Steps: t.steps, Readings: readings}
+	return &Result{Key: key, Certainty: Derived, Steps: t.steps}
 }
 
 // count returns n and the noun, in the plural unless n is 1.

@@ -26,14 +26,13 @@ type sample struct {
 
 // agrees reports whether b is complete and, as far as det P shows, intact.
 func (s *sample) agrees(b unimod.Block) bool {
-	if !b.C.Complete() {
+	switch {
+	case !b.C.Complete() || b.C.Equal(unimod.NewMatrix(0, 0, 0, 0)): // zeros are what a lost sector leaves
 		return false
-	}
-	if b.Det == nil || s.det == nil && b.Det.Sign() != 0 {
-		return s.det == nil && b.Det == nil
-	}
-	if s.det == nil {
-		return b.C.Det().Sign() == 0
+	case b.Det == nil:
+		return s.det == nil
+	case s.det == nil:
+		return b.Det.Sign() == 0 && b.C.Det().Sign() == 0
 	}
 	return b.C.Det().Cmp(mul(s.det, b.Det)) == 0
 }

@@ -33,6 +33,7 @@ numbers, det P and the column ratio c21/c11, let the receiver correct errors.`,
 	cmd.AddCommand(encryptCommand())
 	cmd.AddCommand(decryptCommand())
 	cmd.AddCommand(correctCommand())
+	cmd.AddCommand(attackCommand())
 	return cmd
 }
 

@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/unimod-go/unimod"
 	"github.com/unimod-go/unimod/internal/cmdio"
 	"github.com/unimod-go/unimod/message"
 )
@@ -15,6 +17,7 @@ import (
 type decryptFlags struct {
 	files   cmdio.Files
 	keys    keyFlags
+	power   fractionalFlags
 	salvage bool
 }
 
@@ -38,12 +41,16 @@ them, list both, and exit with status 4.
 		RunE: func(cmd *cobra.Command, args []string) error { return f.decrypt(cmd.Context(), args) },
 	}
 	f.keys.add(cmd)
+	f.power.addForDecrypt(cmd)
 	f.files.AddFlags(cmd)
 	cmd.Flags().BoolVar(&f.salvage, "salvage", false, "write what survives of a message that is beyond repair")
 	return cmd
 }
 
 func (f *decryptFlags) decrypt(ctx context.Context, args []string) error {
+	if f.power.wanted(&f.keys) {
+		return f.decryptFractional(args)
+	}
 	key, err := f.keys.load(&f.files)
 	if err != nil {
 		return err
@@ -57,12 +64,17 @@ func (f *decryptFlags) decrypt(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
+	return f.run(ctx, out, in, in, key)
+}
+
+// run decrypts src, which holds all of in, and finishes out.
+func (f *decryptFlags) run(ctx context.Context, out *cmdio.Output, in *cmdio.Input, src io.Reader, key *unimod.Key) error {
 	run := message.Decrypt
 	if f.salvage {
 		run = message.Salvage
 	}
 	stop := in.Progress("decrypting", out)
-	report, err := run(ctx, out, in, key)
+	report, err := run(ctx, out, src, key)
 	stop()
 
 	salvaged := f.salvage && errors.Is(err, message.ErrDamaged) && report.Length > 0

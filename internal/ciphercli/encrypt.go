@@ -19,6 +19,7 @@ import (
 type encryptFlags struct {
 	files cmdio.Files
 	keys  keyFlags
+	power fractionalFlags
 
 	alphabet, format, block string
 	places                  uint8
@@ -46,6 +47,9 @@ With --block, encrypt just those four symbols, and print C and its check numbers
 			if err := f.check(cmd, args); err != nil {
 				return err
 			}
+			if f.power.wanted(&f.keys) {
+				return f.encryptFractional()
+			}
 			if cmd.Flags().Changed("block") {
 				return f.encryptBlock(cmd)
 			}
@@ -53,6 +57,7 @@ With --block, encrypt just those four symbols, and print C and its check numbers
 		},
 	}
 	f.keys.add(cmd)
+	f.power.addForEncrypt(cmd)
 	f.files.AddFlags(cmd)
 	addAlphabetFlag(cmd, &f.alphabet)
 	cmd.Flags().StringVar(&f.format, "format", "binary", "the `FORMAT` of the message: binary or json")

@@ -1,0 +1,212 @@
+package attack
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math/big"
+	"slices"
+	"strings"
+
+	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/internal/textfile"
+	"github.com/unimod-go/unimod/internal/wire"
+	"github.com/unimod-go/unimod/message"
+)
+
+const (
+	// MaxKnown is the number of bytes of known plaintext that [Message] can use.
+	MaxKnown = 64 << 10
+
+	// Message reads on while the start is too uniform or too damaged, up to these.
+	maxGroups = 64
+	maxPrefix = 32 << 20
+	// headlessTrials bounds the trial decryptions of a message without a header.
+	headlessTrials = 48
+)
+
+// Message recovers the key of a message of package message, in either format and
+// any alphabet. If known is empty it uses the ciphertext alone; otherwise known is
+// the start of the plaintext.
+//
+// It reads only the start of src. The reader that it returns yields the whole
+// message again, for [message.Decrypt], whose checksums then vouch for the text.
+//
+// A header holds a digest of the key, so the result is [Confirmed] unless the
+// header is lost, which only a JSON message survives here. Input that is no
+// message fails with the errors of package message.
+func Message(ctx context.Context, src io.Reader, known []byte) (*Result, io.Reader, error) {
+	src = wire.NewSource(src)
+	c := &capture{known: known[:min(len(known), MaxKnown)]}
+	in, err := wire.NewReader(io.TeeReader(src, &c.prefix))
+	switch {
+	case errors.Is(err, wire.ErrNoHeader):
+		return nil, nil, fmt.Errorf("%w: %w", message.ErrDamaged, err)
+	case err != nil:
+		return nil, nil, err
+	case in.HeaderLost && in.Form == wire.Binary && message.Sniff(c.prefix.Bytes()):
+		return nil, nil, fmt.Errorf("%w: %w, and without the key nothing else gives the size of a block", message.ErrDamaged, wire.ErrNoHeader)
+	case in.HeaderLost && in.Form == wire.Binary:
+		return nil, nil, message.ErrNotMessage
+	}
+	c.in = in
+	for groups := 1; ; groups *= 8 {
+		if err := c.read(ctx, groups); err != nil {
+			return nil, nil, err
+		}
+		result, err := c.attack(ctx)
+		if err == nil {
+			return result, io.MultiReader(&c.prefix, src), nil
+		}
+		if c.done || groups >= maxGroups || !errors.Is(err, ErrTooLittleData) && !errors.Is(err, ErrNoKey) {
+			return nil, nil, err
+		}
+	}
+}
+
+// A capture is the start of a message, as bytes and as blocks.
+type capture struct {
+	in     *wire.Reader
+	known  []byte
+	prefix bytes.Buffer
+
+	blocks  []unimod.Block
+	shifted []unimod.Block // read back from a trailer, past an inserted or dropped byte
+	groups  int
+	length  int64 // of the plaintext, once the last trailer has been read
+	done    bool
+}
+
+func (c *capture) read(ctx context.Context, groups int) error {
+	for ; c.groups < groups && !c.done; c.groups++ {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		f, err := c.in.Next()
+		if err != nil {
+			return err
+		}
+		c.blocks = append(c.blocks, c.in.Blocks(f)...)
+		if c.in.Form == wire.Binary && f.Trailer != nil {
+			if slip := len(f.Data) % c.in.Header.BlockSize(); slip != 0 {
+				c.shifted = append(c.shifted, c.in.Blocks(wire.Frame{Data: f.Data[slip:]})...)
+			}
+		}
+		c.done = f.EOF || c.prefix.Len() > maxPrefix
+		if f.Trailer != nil && f.Trailer.End != wire.More {
+			c.done, c.length = true, f.Trailer.Length
+		}
+	}
+	return nil
+}
+
+// attack returns a result that the header confirms, if there is a header.
+func (c *capture) attack(ctx context.Context) (*Result, error) {
+	h := c.in.Header
+	if c.in.HeaderLost {
+		return c.attackHeadless(ctx)
+	}
+	result, err := c.attackAs(ctx, h.Alphabet, Options{Confirm: h.Matches})
+	switch {
+	case err != nil || result.Certainty == Confirmed:
+		return result, err
+	case len(c.known) > 0:
+		return nil, notTheStart()
+	}
+	return nil, fmt.Errorf("%w: the header's digest of the key rejects every candidate", ErrTooLittleData)
+}
+
+// attackHeadless tries each alphabet, narrowest first. Only the checksum of the
+// first group can confirm a key.
+func (c *capture) attackHeadless(ctx context.Context) (result *Result, err error) {
+	opt := Options{MaxTrials: headlessTrials, Confirm: func(key *unimod.Key) bool {
+		report, err := message.Decrypt(ctx, io.Discard, bytes.NewReader(c.prefix.Bytes()), key)
+		return err == nil || report.Length > 0
+	}}
+	for _, a := range slices.Compact([]wire.Alphabet{c.in.Header.Alphabet, wire.Letters(), {Width: 1}, {Width: 2}, {Width: 3}}) {
+		var found *Result
+		switch found, err = c.attackAs(ctx, a, opt); {
+		case err != nil:
+		case found.Certainty == Confirmed:
+			return found, nil
+		case result == nil:
+			result = found
+		}
+	}
+	if result == nil {
+		return nil, err
+	}
+	return result, ctx.Err()
+}
+
+func (c *capture) attackAs(ctx context.Context, a wire.Alphabet, opt Options) (*Result, error) {
+	if opt.Range, opt.Spell = a.Range(), Bytes(a.Width).Spell; a.Width == 0 {
+		chars, first := a.Characters()
+		opt.Spell = func(text []byte, symbol int64) []byte { return append(text, string(chars[symbol-int64(first)])...) }
+	}
+	blocks := slices.Concat(c.blocks, c.shifted)
+	if len(c.known) == 0 {
+		return CiphertextOnly(ctx, blocks, opt)
+	}
+	// An editor may have saved the known text with a byte-order mark, in UTF-16 or
+	// with other line ends than the plaintext had.
+	var first *Result
+	var firstErr error
+	for i, known := range slices.Compact([]string{string(c.known), textfile.Decode(c.known)}) {
+		var result *Result
+		symbols, err := c.symbols(a, known)
+		if err == nil {
+			result, err = KnownPlaintext(ctx, blocks, symbols, opt)
+		}
+		if err == nil && result.Certainty == Confirmed {
+			return result, nil
+		}
+		if i == 0 || firstErr != nil && err == nil {
+			first, firstErr = result, err
+		}
+	}
+	return first, firstErr
+}
+
+// symbols returns the symbols of known text. If that is the whole plaintext, the
+// padding of its last block is known too.
+func (c *capture) symbols(a wire.Alphabet, known string) ([]*big.Int, error) {
+	var values []uint32
+	units := len(known)
+	if a.Width > 0 {
+		values = a.AppendValues(nil, []byte(known))
+	} else {
+		chars, first := a.Characters()
+		for at, r := range known {
+			i := slices.Index(chars, r)
+			if i < 0 && len(values) < 4 && strings.Trim(known[at:], "\r\n") != "" {
+				return nil, fmt.Errorf("%w: the known plaintext has %q, which the message's alphabet lacks", ErrNoKey, r)
+			} else if i < 0 {
+				break
+			}
+			values = append(values, first+uint32(i))
+		}
+		units = len(values)
+	}
+	switch {
+	case int64(units) == c.length:
+		for len(values)%4 != 0 {
+			values = append(values, wire.Padding)
+		}
+	case units < a.PerBlock():
+		unit := "character"
+		if a.Width > 0 {
+			unit = "byte"
+		}
+		return nil, fmt.Errorf("%w: the known plaintext has %s, and a block has %d", ErrTooLittleData, count(units, unit), a.PerBlock())
+	default:
+		values = values[:units/a.PerBlock()*4]
+	}
+	symbols := make([]*big.Int, len(values))
+	for i, v := range values {
+		symbols[i] = big.NewInt(int64(v))
+	}
+	return symbols, nil
+}
