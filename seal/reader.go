@@ -1,0 +1,289 @@
+package seal
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"filippo.io/age"
+	"filippo.io/age/armor"
+
+	"github.com/unimod-go/unimod/container"
+)
+
+// A Reader decrypts a container, or a plain age file.
+//
+// It returns io.EOF only when it has read its input to the end, and both the
+// container's checksums and age's authentication hold for all of it. Until
+// then, every byte that it has returned is authentic, but more may be missing.
+type Reader struct {
+	cancel context.CancelFunc
+	box    *container.Reader // nil for a plain age file
+	input  *source           // the age file as it is stored, perhaps armored
+	chunks io.Reader         // the payload after its nonce
+	opener *opener
+
+	buf     []byte       // for Read: sealed bytes
+	pending bytes.Buffer // for Read: plaintext not yet returned
+	endLost bool
+	err     error // the verdict, once there is one
+}
+
+// NewReader opens src with the first of the identities that fits. src is a
+// container with an age file in it, or a plain age file, binary or armored. If
+// src can seek, a sector that cannot be read counts as lost and is corrected.
+//
+// If no identity fits, the error is an [*age.NoIdentityMatchError]. Damage
+// beyond repair is a [*DamageError], from here or from Read. If NewReader
+// succeeds, the caller must call [Reader.Close].
+func NewReader(ctx context.Context, src io.Reader, identities ...age.Identity) (*Reader, error) {
+	return newReader(ctx, src, false, identities)
+}
+
+// NewSalvageReader is like [NewReader], but its Reader does not stop at a loss.
+// It returns each authentic chunk of 64 KiB at its own offset, and zeros for
+// the others, even if the end of the file is gone. If anything was lost, it
+// ends with a [*DamageError] in place of io.EOF, and [Reader.Report] lists the
+// ranges. Without the age header at the start, nothing can be salvaged.
+func NewSalvageReader(ctx context.Context, src io.Reader, identities ...age.Identity) (*Reader, error) {
+	return newReader(ctx, src, true, identities)
+}
+
+func newReader(ctx context.Context, src io.Reader, salvage bool, identities []age.Identity) (*Reader, error) {
+	plain, src, err := isPlainAge(ctx, src)
+	if err != nil {
+		return nil, err
+	}
+	r := &Reader{}
+	ctx, r.cancel = context.WithCancel(ctx)
+	if !plain {
+		open := container.NewReader
+		if salvage {
+			open = container.NewSalvageReader
+		}
+		r.box = open(ctx, src)
+		src = r.box
+	}
+	r.input = &source{ctx: ctx, src: src}
+	if err := r.openHeader(salvage, identities); err != nil {
+		_ = r.Close() // err says more
+		return nil, err
+	}
+	return r, nil
+}
+
+var errHeaderLost = errors.New("the age header at the start is lost, and nothing can be decrypted without it")
+
+func (r *Reader) openHeader(salvage bool, identities []age.Identity) error {
+	header, nonce, err := r.readHeader()
+	if salvage && r.box != nil {
+		// A header that does not parse has no known end; any loss near it is the cause.
+		end := int64(len(header) + nonceSize)
+		if err != nil {
+			end = r.input.n
+		}
+		if report := r.box.Report(); len(report.Lost) > 0 && report.Lost[0].Offset < end {
+			return &DamageError{fmt.Errorf("%w: %w", errHeaderLost, &container.DamageError{Report: report})}
+		}
+	}
+	if err != nil {
+		if cause := r.input.failure(); cause != nil {
+			return asDamage(cause)
+		}
+		return err
+	}
+	fileKey, err := age.DecryptHeader(header, identities...)
+	if err != nil {
+		return err
+	}
+	defer clear(fileKey)
+	r.opener, err = newOpener(fileKey, nonce, salvage)
+	return err
+}
+
+// readHeader reads up to the first chunk, and sets r.chunks.
+func (r *Reader) readHeader() (header, nonce []byte, err error) {
+	head, err := readHead(r.input, sniffSize)
+	file, err := binaryForm(formOf(head), replay(head, err, r.input))
+	if err != nil {
+		return nil, nil, err
+	}
+	// age reads ahead. A header has one encoding only, so the length of the
+	// copy that age returns says where the payload starts.
+	var seen bytes.Buffer
+	if header, err = age.ExtractHeader(io.TeeReader(file, &seen)); err != nil {
+		return nil, nil, err
+	}
+	if !bytes.Equal(seen.Next(len(header)), header) {
+		return nil, nil, errors.New("the age header is not in its canonical form")
+	}
+	r.chunks = replay(seen.Bytes(), nil, file)
+	nonce = make([]byte, nonceSize)
+	if _, err := io.ReadFull(r.chunks, nonce); errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return nil, nil, &DamageError{errors.New("the age file is truncated just after its header")}
+	} else if err != nil {
+		return nil, nil, err
+	}
+	return header, nonce, nil
+}
+
+// asDamage marks the container's verdict as damage, and leaves other errors alone.
+func asDamage(err error) error {
+	if _, ok := errors.AsType[*container.DamageError](err); ok {
+		return &DamageError{err}
+	}
+	return err
+}
+
+func (r *Reader) Read(p []byte) (int, error) {
+	for r.pending.Len() == 0 && r.err == nil && len(p) > 0 {
+		if r.buf == nil {
+			r.buf = make([]byte, sealedSize)
+		}
+		r.opener.dst = &r.pending
+		n, readErr := r.chunks.Read(r.buf[:sealedSize-len(r.opener.partial)])
+		if _, r.err = r.opener.Write(r.buf[:n]); r.err == nil && readErr != nil {
+			r.err = r.verdict(readErr)
+		}
+	}
+	if r.pending.Len() > 0 {
+		return r.pending.Read(p)
+	}
+	return 0, r.err
+}
+
+// WriteTo writes the plaintext to dst, with no copy on the way.
+func (r *Reader) WriteTo(dst io.Writer) (int64, error) {
+	n, err := r.pending.WriteTo(dst)
+	if err != nil {
+		return n, err
+	}
+	if r.err == nil {
+		before := r.opener.size
+		r.opener.dst = dst
+		out := &sink{dst: r.opener}
+		_, readErr := io.Copy(out, r.chunks)
+		if r.err = out.err; r.err == nil {
+			r.err = r.verdict(readErr)
+		}
+		n += r.opener.size - before
+	}
+	if r.err == io.EOF { //nolint:errorlint // only the verdict's own EOF means success
+		return n, nil
+	}
+	return n, r.err
+}
+
+// verdict is called when the payload has ended, with nil or io.EOF if it ended
+// well. It opens the last chunk, and returns io.EOF if all is exact.
+func (r *Reader) verdict(readErr error) error {
+	var damage error
+	if cause := r.input.failure(); cause != nil {
+		if _, ok := errors.AsType[*container.DamageError](cause); !ok {
+			return cause
+		}
+		damage = cause
+	} else if _, ok := errors.AsType[*armor.Error](readErr); ok {
+		damage = readErr
+	} else if readErr != nil && readErr != io.EOF { //nolint:errorlint // a wrapped EOF is a failure
+		return readErr
+	}
+	o := r.opener
+	if damage != nil && !o.salvage {
+		return &DamageError{damage}
+	}
+	if err := o.flush(); err != nil {
+		return err
+	}
+	// A container that has its end knows the size, even if the last chunk is lost.
+	sizeKnown := r.box != nil && o.lostAtEnd() && damage != nil && !r.box.Report().EndLost
+	r.endLost = o.salvage && !o.ended && !sizeKnown
+	switch {
+	case damage != nil:
+	case len(o.lost) > 0:
+		damage = errors.New("the age file is damaged, truncated or altered: some chunks fail authentication")
+	case !o.ended:
+		damage = fmt.Errorf("the age file is truncated after %d bytes of plaintext", o.size)
+	case o.trailing:
+		damage = errTrailing
+	default:
+		return io.EOF
+	}
+	return &DamageError{damage}
+}
+
+// Report describes what has been read so far. It is complete after io.EOF, or
+// after a salvage reader's [*DamageError].
+func (r *Reader) Report() Report {
+	report := Report{Size: r.opener.size, Lost: slices.Clone(r.opener.lost), EndLost: r.endLost}
+	if r.box != nil {
+		report.Container = new(r.box.Report())
+	}
+	return report
+}
+
+// Close stops the read-ahead and waits for it, which includes waiting for a
+// Read of src that is under way. It does not close src.
+func (r *Reader) Close() error {
+	r.cancel()
+	r.err = errClosed
+	r.pending.Reset()
+	if r.box == nil {
+		return nil
+	}
+	return r.box.Close()
+}
+
+// A source is the stored age file. It obeys the context, and remembers its
+// first error, which the parsers that read it may reword or put off.
+type source struct {
+	ctx context.Context
+	src io.Reader
+	n   int64 // bytes given out by Read
+	err error
+}
+
+func (s *source) Read(p []byte) (n int, err error) {
+	if s.err == nil {
+		s.err = s.ctx.Err()
+	}
+	if s.err == nil {
+		n, s.err = s.src.Read(p)
+		s.n += int64(n)
+	}
+	return n, s.err
+}
+
+// WriteTo lets a container hand over its own buffers.
+func (s *source) WriteTo(dst io.Writer) (n int64, err error) {
+	box, ok := s.src.(*container.Reader)
+	if !ok || s.err != nil {
+		return io.CopyBuffer(dst, struct{ io.Reader }{s}, make([]byte, 4*sealedSize))
+	}
+	if n, s.err = box.WriteTo(dst); s.err == nil {
+		s.err = io.EOF
+	}
+	return n, s.failure()
+}
+
+// failure returns the error that ended the source, unless that was its end.
+func (s *source) failure() error {
+	if s.err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
+		return nil
+	}
+	return s.err
+}
+
+// A sink remembers a write error, to tell it from a read error after a copy.
+type sink struct {
+	dst io.Writer
+	err error
+}
+
+func (s *sink) Write(p []byte) (n int, err error) {
+	n, s.err = s.dst.Write(p)
+	return n, s.err
+}
