@@ -6,15 +6,15 @@ import (
 	"time"
 )
 
-// Replaceable reports whether the input is a regular file with a name.
-func (in *Input) Replaceable() bool { return in.path != "" && in.info.Mode().IsRegular() }
-
-// Replace returns an output that takes the place of a [Input.Replaceable] input
+// Replace returns an output that takes the place of a regular file, the input,
 // in one step. Through a symbolic link it replaces the link's target. The new
 // file has the old one's mode, owner, modification time and extended
 // attributes, and the user is warned of any that cannot be kept. If the old
 // file has changed since it was opened, Finish fails and leaves it alone.
 func (in *Input) Replace() (*Output, error) {
+	if in.path == "" || !in.info.Mode().IsRegular() {
+		return nil, fmt.Errorf("%s is not a regular file", in.Name)
+	}
 	out := &Output{Name: in.Name}
 	path, err := resolve(in.path)
 	if err == nil {

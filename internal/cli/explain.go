@@ -1,0 +1,63 @@
+package cli
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/unimod-go/unimod/container"
+	"github.com/unimod-go/unimod/internal/cmdio"
+	"github.com/unimod-go/unimod/internal/textfile"
+	"github.com/unimod-go/unimod/message"
+	"github.com/unimod-go/unimod/seal"
+)
+
+// explainInput gives an error from reading a container its exit status, the
+// file's name and a hint.
+func explainInput(in *cmdio.Input, err error) error {
+	named := fmt.Errorf("%s: %w", in.Name, err)
+	switch {
+	case foundNothing(err) && message.Sniff(in.Head()):
+		return cmdio.WithHint(fmt.Errorf("%s: %w", in.Name, container.ErrNotContainer),
+			`this is a message of the study cipher: open it with "unimod cipher decrypt"`)
+	case isEmpty(err):
+		return cmdio.WithCode(cmdio.Damaged, fmt.Errorf("%s is empty: it was truncated to 0 bytes, or never written", in.Name))
+	case isDamage(err):
+		return cmdio.WithCode(cmdio.Damaged, named)
+	case errors.Is(err, container.ErrReencoded):
+		return cmdio.WithHint(named,
+			`a shell or a text-mode transfer changed the bytes: write files with -o, not with ">", and copy them in binary mode`)
+	case errors.Is(err, container.ErrVersion):
+		return cmdio.WithHint(named, "install a newer unimod")
+	case errors.Is(err, seal.ErrNotEncrypted):
+		return cmdio.WithHint(named, `it is not encrypted: open it with "unimod unwrap"`)
+	case errors.Is(err, container.ErrNotContainer):
+		return explainForeign(in, named)
+	}
+	return err
+}
+
+// foundNothing reports whether err says that not one page header was read.
+func foundNothing(err error) bool {
+	damage, ok := errors.AsType[*container.DamageError](err)
+	return ok && damage.Report.Version == 0 || errors.Is(err, container.ErrNotContainer)
+}
+
+func isEmpty(err error) bool {
+	damage, ok := errors.AsType[*container.DamageError](err)
+	return ok && damage.Report.StoredSize == 0
+}
+
+// explainForeign says what a file that is no container seems to be.
+func explainForeign(in *cmdio.Input, err error) error {
+	head := in.Head()
+	text := textfile.Trim(textfile.Decode(head))
+	switch {
+	case strings.HasPrefix(text, "age-encryption.org/"), strings.HasPrefix(text, "-----BEGIN AGE ENCRYPTED FILE"):
+		return cmdio.WithHint(err, `this is a plain age file, with no error correction: "unimod decrypt" opens it, and "unimod wrap" protects it`)
+	case bytes.HasPrefix(head, []byte("\x1f\x8b")), bytes.HasPrefix(head, []byte("PK\x03\x04")):
+		return cmdio.WithHint(err, "this is a compressed file: unpack it first")
+	}
+	return err
+}
