@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"sync"
 
 	"github.com/unimod-go/unimod/internal/buffer"
 	"github.com/unimod-go/unimod/internal/page"
@@ -16,6 +17,11 @@ type decoder struct {
 	codec   segment.Codec
 	ledger  ledger
 	salvage bool
+
+	// overlap has the next segment found while this one is decoded. It is for a
+	// caller that leaves the cores idle.
+	overlap bool
+	ahead   func() (*page.Found, error) // gives what was found so
 }
 
 func newDecoder(src io.Reader, salvage bool) *decoder {
@@ -34,7 +40,7 @@ type piece struct {
 // returns page.ErrEnd, whatever the damage.
 func (d *decoder) next(ctx context.Context, body []byte) (piece, error) {
 	p := piece{body: body[:0]}
-	f, err := d.finder.Next(ctx)
+	f, err := d.find(ctx)
 	if errors.Is(err, page.ErrEnd) {
 		d.ledger.finish(d.finder.Size(), d.finder.Boundary())
 	}
@@ -47,7 +53,7 @@ func (d *decoder) next(ctx context.Context, body []byte) (piece, error) {
 		p.gap += int64(f.Length)
 	} else {
 		p.body = buffer.Sized(body, segment.BodySize(f.Segment))[:f.Length]
-		if result, err = d.codec.Decode(ctx, f, p.body, d.salvage); err != nil {
+		if result, err = d.decode(ctx, f, p.body); err != nil {
 			return p, err
 		}
 	}
@@ -58,10 +64,30 @@ func (d *decoder) next(ctx context.Context, body []byte) (piece, error) {
 	}
 	p.exact = p.gap == 0 && result.Recovered
 	d.ledger.add(f, &result)
-	if d.finder.Exhausted() {
+	if d.ahead == nil && d.finder.Exhausted() {
 		d.ledger.finish(d.finder.Size(), d.finder.Boundary())
 	}
 	return p, nil
+}
+
+func (d *decoder) find(ctx context.Context) (*page.Found, error) {
+	if ahead := d.ahead; ahead != nil {
+		d.ahead = nil
+		return ahead()
+	}
+	return d.finder.Next(ctx)
+}
+
+func (d *decoder) decode(ctx context.Context, f *page.Found, body []byte) (segment.Result, error) {
+	var wg sync.WaitGroup
+	defer wg.Wait()
+	if d.overlap && d.finder.Detach() {
+		wg.Go(func() {
+			next, err := d.finder.Next(ctx)
+			d.ahead = func() (*page.Found, error) { return next, err }
+		})
+	}
+	return d.codec.Decode(ctx, f, body, d.salvage)
 }
 
 func (d *decoder) report() Report { return d.ledger.report(d.finder) }
@@ -74,6 +100,7 @@ func (d *decoder) report() Report { return d.ledger.report(d.finder) }
 // an I/O error is taken as lost and reading goes on.
 func Verify(ctx context.Context, src io.Reader) (Report, error) {
 	d := newDecoder(src, false)
+	d.overlap = true
 	var p piece
 	for {
 		var err error

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"math/rand/v2"
+	"reflect"
 	"testing"
 
 	"github.com/unimod-go/unimod/channel"
@@ -89,10 +90,13 @@ func mustRead(t *testing.T, content, stored, damaged []byte) container.Report {
 	return report
 }
 
-// mustRecover is mustRead, and checks that Repair restores the stored bytes.
+// mustRecover is mustRead, and checks that Verify agrees and Repair restores the stored bytes.
 func mustRecover(t *testing.T, content, stored, damaged []byte) container.Report {
 	t.Helper()
 	report := mustRead(t, content, stored, damaged)
+	if verified, err := container.Verify(t.Context(), bytes.NewReader(damaged)); err != nil || !reflect.DeepEqual(verified, report) {
+		t.Fatalf("Verify gives %v and %+v, but Reader gives %+v", err, verified, report)
+	}
 	var repaired bytes.Buffer
 	if _, err := container.Repair(t.Context(), &repaired, bytes.NewReader(damaged)); err != nil || !bytes.Equal(repaired.Bytes(), stored) {
 		t.Fatalf("repair gave other bytes, or the error %v", err)

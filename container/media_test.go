@@ -160,6 +160,7 @@ func TestOtherInputIsNamed(t *testing.T) {
 	}{
 		"noise":      {random(20, 2*mib), container.ErrNotContainer, ""},
 		"text":       {[]byte("UMD is a disc format\n"), container.ErrNotContainer, ""},
+		"PNG":        {append([]byte("\x89PNG\r\n\x1a\n"), random(21, 900)...), container.ErrNotContainer, ""},
 		"UTF-16":     {wide, container.ErrReencoded, "UTF-16"},
 		"to CRLF":    {bytes.ReplaceAll(stored, []byte("\n"), []byte("\r\n")), container.ErrReencoded, "line ends"},
 		"to LF":      {bytes.ReplaceAll(stored, []byte("\r\n"), []byte("\n")), container.ErrReencoded, "line ends"},

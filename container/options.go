@@ -58,7 +58,7 @@ const (
 type Options struct {
 	Profile Profile
 	// Parity is the size of the erasure code's parity, in percent of the content,
-	// from 1 to 100. It is rounded up to whole shards. The default is 14.
+	// from 1 to 100. A short segment gets more. The default is 14.
 	Parity int
 	// SegmentSize is how much content is coded together, from 64 KiB to 64 MiB.
 	// The longest burst that can be corrected grows with it, and so does the

@@ -40,7 +40,8 @@ func (s *scanner) diagnose() error {
 	if err := s.Reencoded(); err != nil {
 		return err
 	}
-	if s.marks > s.size/Size/8 || s.source.unreadable > 0 {
+	// One near mark is not enough: PNG's is one.
+	if s.marks > max(1, s.size/Size/8) || s.source.unreadable > 0 {
 		return ErrEnd
 	}
 	return ErrNotContainer

@@ -38,16 +38,17 @@ type Finder struct {
 	queue   []sighting // in stream order
 	tallies map[segmentKey]*tally
 	want    int64 // content offset of the segment being collected
-	start   int64 // stream offset before which nothing is needed any more
+	start   int64 // stream offset after the last header that is done with
 	done    bool  // the last segment has been returned
 
-	found  Found
-	listed int64 // pages that gather has listed in all
+	found, foundBefore *Found
+	detached           []byte // the window of foundBefore
+	listed             int64  // pages that gather has listed in all
 }
 
 // NewFinder returns a Finder that reads r.
 func NewFinder(r io.Reader) *Finder {
-	return &Finder{scanner: newScanner(r), tallies: map[segmentKey]*tally{}}
+	return &Finder{scanner: newScanner(r), tallies: map[segmentKey]*tally{}, found: new(Found), foundBefore: new(Found)}
 }
 
 // Next returns the next segment of which any page was found, or ErrEnd. Segments
@@ -145,7 +146,7 @@ func (f *Finder) take(t *tally) *Found {
 	f.start = f.queue[n-1].offset + HeaderSize
 	f.pop(n)
 	f.want, f.done = t.End(), t.Last
-	return &f.found
+	return f.found
 }
 
 // skipAhead gives up on the wanted segment, of which nothing was found, and
@@ -179,61 +180,6 @@ func (f *Finder) forget(s sighting) {
 	if s.tally.count--; s.tally.count == 0 {
 		delete(f.tallies, segmentKey{s.tally.ID, s.tally.Offset})
 	}
-}
-
-// makeRoom frees the window for the next read, giving up as little as it can:
-// first what is done with, then all but the wanted pages and their surroundings,
-// where pages with lost headers may lie, and then the surroundings too.
-func (f *Finder) makeRoom() {
-	crowded := len(f.queue) > Size+cap(f.window.bytes)/(Size/2)
-	if len(f.window.free()) >= 2*Size && !crowded {
-		return
-	}
-	f.window.keep(span{f.start, f.window.end()})
-	for _, margin := range [...]int64{4 * Size, 0} {
-		if len(f.window.free()) >= windowSlack/2 && !crowded {
-			return
-		}
-		f.squeeze(margin)
-		crowded = false
-	}
-}
-
-// squeeze keeps one copy of each wanted page with a margin around it, and the
-// latest bytes, in which the next segment may be turning up.
-func (f *Finder) squeeze(margin int64) {
-	recent := span{f.from - 32*Size, f.window.end()}
-	t := f.target()
-	var spans []span
-	seen := map[int]bool{}
-	kept := f.queue[:0]
-	for _, s := range f.queue {
-		switch {
-		case s.offset-margin >= recent.from:
-		case s.tally == t && !seen[s.page]:
-			seen[s.page] = true
-			spans = append(spans, span{s.offset - margin, s.offset + Size + margin})
-		default:
-			f.forget(s)
-			continue
-		}
-		kept = append(kept, s)
-	}
-	f.queue = kept
-	f.window.keep(append(spans, recent)...)
-}
-
-// Spare lends n bytes of the window, if it has them free. It ends the life of
-// the last result of Next, and the loan lasts until the next call.
-func (f *Finder) Spare(n int) []byte {
-	if f.window.end()-f.start > windowSlack/2 {
-		return nil
-	}
-	f.window.keep(span{f.start, f.window.end()})
-	if free := f.window.free(); len(free) >= n {
-		return free[:n]
-	}
-	return nil
 }
 
 // Exhausted reports whether Next has no more segments to return.

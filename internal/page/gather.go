@@ -27,7 +27,7 @@ type Copy struct {
 func (f *Finder) gather(t *tally, n int) {
 	queue := f.queue[:n]
 	first := queue[slices.IndexFunc(queue, func(s sighting) bool { return s.tally == t })]
-	f.found = Found{Segment: t.Segment, Start: first.offset - int64(first.page)*Size, Copies: f.found.Copies[:0]}
+	*f.found = Found{Segment: t.Segment, Start: first.offset - int64(first.page)*Size, Copies: f.found.Copies[:0]}
 	pages := t.Pages()
 	if f.listed+int64(pages) > 3*maxStored/Size+16*f.size/Size {
 		return

@@ -53,16 +53,20 @@ func (w *window) page(offset int64) *[Size]byte {
 
 // keep drops all but the given spans, which are sorted by their starts and may
 // overlap. The last must reach the window's end.
-func (w *window) keep(spans ...span) {
+func (w *window) keep(spans ...span) { w.keepIn(w.bytes, spans...) }
+
+// keepIn is keep, but moves the window to dst, which must have room.
+func (w *window) keepIn(dst []byte, spans ...span) {
 	old, end := w.runs, w.end()
+	moving := &dst[:1][0] != &w.bytes[:1][0]
 	w.runs = nil
 	size, done := 0, int64(0)
 	for _, s := range spans {
 		for ; len(old) > 0; old = old[1:] {
 			r := old[0]
 			if from, to := max(s.from, r.from, done), min(s.to, r.to); from < to {
-				if at := r.at + int(from-r.from); at != size {
-					copy(w.bytes[size:], w.bytes[at:at+int(to-from)])
+				if at := r.at + int(from-r.from); moving || at != size {
+					copy(dst[size:cap(dst)], w.bytes[at:at+int(to-from)])
 				}
 				if len(w.runs) == 0 || done != from {
 					w.runs = append(w.runs, run{span{from, from}, size})
@@ -78,5 +82,5 @@ func (w *window) keep(spans ...span) {
 	if len(w.runs) == 0 || done != end {
 		w.runs = append(w.runs, run{span{end, end}, size})
 	}
-	w.bytes = w.bytes[:size]
+	w.bytes = dst[:size]
 }

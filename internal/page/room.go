@@ -1,0 +1,79 @@
+package page
+
+import "github.com/unimod-go/unimod/internal/buffer"
+
+// makeRoom frees the window for the next read, giving up as little as it can:
+// first what is done with, then all but the wanted pages and their surroundings,
+// where pages with lost headers may lie, and then the surroundings too.
+func (f *Finder) makeRoom() {
+	crowded := len(f.queue) > Size+cap(f.window.bytes)/(Size/2)
+	if len(f.window.free()) >= 2*Size && !crowded {
+		return
+	}
+	f.window.keep(f.needed())
+	for _, margin := range [...]int64{4 * Size, 0} {
+		if len(f.window.free()) >= windowSlack/2 && !crowded {
+			return
+		}
+		f.squeeze(margin)
+		crowded = false
+	}
+}
+
+// squeeze keeps one copy of each wanted page with a margin around it, and the
+// latest bytes, in which the next segment may be turning up.
+func (f *Finder) squeeze(margin int64) {
+	recent := span{f.from - 32*Size, f.window.end()}
+	t := f.target()
+	var spans []span
+	seen := map[int]bool{}
+	kept := f.queue[:0]
+	for _, s := range f.queue {
+		switch {
+		case s.offset-margin >= recent.from:
+		case s.tally == t && !seen[s.page]:
+			seen[s.page] = true
+			spans = append(spans, span{s.offset - margin, s.offset + Size + margin})
+		default:
+			f.forget(s)
+			continue
+		}
+		kept = append(kept, s)
+	}
+	f.queue = kept
+	f.window.keep(append(spans, recent)...)
+}
+
+// needed is the part of the stream that is not done with. After a deletion, a
+// page may be placed so that it starts inside the one before.
+func (f *Finder) needed() span { return span{f.start - HeaderSize - Size, f.window.end()} }
+
+// littleLeft reports whether what the window holds of the next segment is cheap to move.
+func (f *Finder) littleLeft() bool { return f.window.end()-f.start <= windowSlack/2 }
+
+// Detach lets the last result of Next live through one more call, so that it can
+// be decoded meanwhile. It takes a second window, and declines if that would be
+// too much memory or there is nothing more to find.
+func (f *Finder) Detach() bool {
+	if f.Exhausted() || !f.littleLeft() || cap(f.window.bytes) > maxStored*2/3 {
+		return false
+	}
+	other := buffer.Sized(f.detached, cap(f.window.bytes))
+	f.detached = f.window.bytes
+	f.window.keepIn(other, f.needed())
+	f.found, f.foundBefore = f.foundBefore, f.found
+	return true
+}
+
+// Spare lends n bytes of the window, if it has them free. It ends the life of
+// the last result of Next, and the loan lasts until the next call.
+func (f *Finder) Spare(n int) []byte {
+	if !f.littleLeft() {
+		return nil
+	}
+	f.window.keep(f.needed())
+	if free := f.window.free(); len(free) >= n {
+		return free[:n]
+	}
+	return nil
+}
