@@ -11,6 +11,7 @@ import (
 
 	"github.com/unimod-go/unimod/internal/ciphercli"
 	"github.com/unimod-go/unimod/internal/cmdio"
+	"github.com/unimod-go/unimod/internal/lab"
 )
 
 // version is set by release builds, with
@@ -74,6 +75,7 @@ repair, or ambiguous.`,
 
 	// Commands of other packages: add(groupStudy, pkg.New()).
 	add(groupStudy, ciphercli.New())
+	add(groupStudy, lab.Command())
 
 	addCompletion(root)
 	return root

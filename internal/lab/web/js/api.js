@@ -1,0 +1,48 @@
+// Calls to the server, and the requests that a state gives.
+
+import { edits } from "./state.js";
+
+/** A refusal by the server. field is the path of the member at fault, if any. */
+export class Mistake extends Error {
+  constructor({ field, message }) {
+    super(message);
+    this.field = field ?? "";
+  }
+}
+
+export async function call(route, request) {
+  let response, reply;
+  try {
+    response = await fetch(`api/v1/${route}`, {
+      method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(request),
+    });
+    reply = await response.json();
+  } catch {
+    throw new Mistake({ message: "the lab’s server does not answer. Is unimod lab still running?" });
+  }
+  if (!response.ok) throw new Mistake(reply.error);
+  return reply;
+}
+
+/** Returns a number, or else the text itself, so that the server reports it. */
+export const numeric = (text) => (text.trim() !== "" && Number.isFinite(Number(text)) ? Number(text) : text);
+
+export function keyRequest({ family, k, u, start, t, d, m0, n, perm }) {
+  return { key: { family, k, u, start, t, d, m0, n, perm } };
+}
+
+export function encryptRequest(s) {
+  return {
+    ...keyRequest(s),
+    message: { alphabet: s.alphabet, text: s.text, range: s.range },
+    ratio_places: s.ratio === "on" ? numeric(s.places) : null,
+  };
+}
+
+export function damageRequest(s) {
+  return {
+    ...encryptRequest(s),
+    noise: numeric(s.noise), seed: numeric(s.seed), edits: edits(s),
+    exposed_checks: s.exposed === "on", block: /^\d+$/.test(s.block) ? s.block - 1 : s.block,
+  };
+}

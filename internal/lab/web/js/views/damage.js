@@ -1,0 +1,97 @@
+// Damage to a message, and the decoder's reasoning about one block of it.
+
+import { damageRequest } from "../api.js";
+import { checkNumbers, editor, entries, erasers, outcome, ratioControls, showVerdict, verdictBox } from "../block.js";
+import { newNoise, slider, stops, toggle, viewLink } from "../controls.js";
+import { card, h, show } from "../dom.js";
+import { matrix, sentence, tiles } from "../math.js";
+import { update } from "../state.js";
+
+function controls() {
+  const noise = slider("noise", "Noise", stops(61, 100), (p) => `${Math.round(p * 100)}%`,
+    { field: "noise", hint: "The chance that a number arrives with one digit wrong." });
+  noise.append(newNoise());
+  return h("div.panel", null, noise,
+    erasers(["One entry", "c12"], ["A diagonal", "c11", "c22"], ["A column", "c11", "c21"], ["A row", "c11", "c12"], ["Three entries", "c11", "c12", "c21"]),
+    ratioControls(),
+    toggle("exposed", "Doubt the check numbers", { hint: "The paper assumes that they arrive intact. With this on, noise reaches them too, and the decoder knows it." }));
+}
+
+function showStrip(strip, reply) {
+  const hadFocus = strip.contains(document.activeElement);
+  show(strip, reply.blocks.map((block, i) => {
+    const { kind, sign, name } = outcome(block);
+    const labels = block.decoded ?? ["?", "?", "?", "?"];
+    return h("button.chip", {
+      type: "button", "data-outcome": kind, "aria-pressed": String(i === reply.block),
+      "aria-label": `Block ${i + 1}, ${name}: ${labels.join(" ")}`, onclick: () => update({ block: String(i + 1) }),
+    }, tiles(labels), h("span.status", null, `${sign} ${name}`));
+  }));
+  if (hadFocus) strip.children[reply.block].focus();
+}
+
+const restored = (candidate) => matrix(candidate.c, (i) => (candidate.changed.includes(entries[i]) ? "restored" : ""));
+
+function answer(block, report) {
+  if (!block.decoded) return h("p.empty", null, report.candidates.length ? "None is chosen." : "None is found.");
+  return [restored(report.candidates[0]), tiles(block.decoded, (i) => (block.decoded[i] === block.labels[i] ? "" : "wrong"))];
+}
+
+function ties(report) {
+  return report.status === "ambiguous" && h("ul.ties", { "aria-label": "The tied blocks" },
+    report.candidates.map((candidate) => h("li", null, restored(candidate))));
+}
+
+function reasoning(report) {
+  const { rows, det, ratio, text } = report.checks;
+  // The sentences are those of both rows, and of each check number that could be tested.
+  const results = [...rows, ...[det, ratio].filter((result) => result !== "unchecked")];
+  const trivial = (step) => step.outcome === "no-row" && step.lines.length === 0;
+  const steps = report.steps.filter((step) => !trivial(step));
+  const skipped = report.steps.length - steps.length;
+  const mark = (result, ...content) => h(`li.${result}`, null,
+    h("span.sign", { role: "img", "aria-label": result }, { passed: "✓", failed: "✕", unchecked: "–" }[result]), h("div", null, content));
+  return [
+    h("h3", null, "First, test the block as it came"),
+    h("ul.steps", { id: "checks" }, text.map((line, i) => mark(results[i], sentence(line)))),
+    report.steps.length > 0 && [
+      h("h3", null, "Then try each kind of error, smallest first"),
+      h("ol.steps", { id: "steps" }, steps.map((step) => mark(step.outcome === "solved" ? "passed" : "failed",
+        h("strong", null, sentence(step.title)), step.text.map((line) => h("p", null, sentence(line)))))),
+      skipped > 0 && h("p.hint", null, `Not shown: ${skipped} more that would keep a row already known to be wrong.`),
+    ],
+  ];
+}
+
+export default {
+  tab: "Damage",
+  title: "Damage a block, and watch it heal",
+  lede: "Type over any received number, erase it, or turn up the noise. The decoder looks for the valid block that needs the fewest changes. If there is a tie, it says so.",
+  route: "damage",
+  request: damageRequest,
+  build() {
+    const received = editor();
+    const strip = h("div.strip.results", { id: "strip", role: "group", "aria-label": "The blocks of the message" });
+    const [heading, sent, decoded, tied, steps] = [h("span", null, "Block"), h("div.results"), h("div.results", { id: "decoded" }), h("div.results"), h("div.results")];
+    const verdict = verdictBox();
+    const stop = (name, content) => h("div.stop", null, h("h3", null, name), content);
+    return {
+      node: h("div.layout", null, controls(), h("div.stack", null,
+        card("The message, as decoded", strip),
+        card(heading, h("div.journey", null, stop("Sent", sent), stop("Received", received.node), stop("Decoded", decoded)), verdict, tied),
+        card("The decoder’s steps", steps, h("p", null, viewLink("geometry", null, "See this block as a picture"))))),
+      render(reply, s) {
+        const block = reply.blocks[reply.block];
+        showStrip(strip, reply);
+        show(heading, `Block ${reply.block + 1} of ${reply.blocks.length}`);
+        show(sent, matrix(block.sent.c), checkNumbers(block.sent));
+        received.render(block);
+        decoded.dataset.outcome = outcome(block).kind;
+        show(decoded, answer(block, reply.report));
+        showVerdict(verdict, reply, s);
+        show(tied, ties(reply.report));
+        show(steps, reasoning(reply.report));
+      },
+    };
+  },
+};

@@ -1,0 +1,125 @@
+// The key, its coding matrix, and the ratios that approach φ.
+
+import { keyRequest } from "../api.js";
+import { button, buttons, cells, counter, randomKey, select, text } from "../controls.js";
+import { card, facts, h, show, svg, table } from "../dom.js";
+import { equation, formula, matrix, number, operator, prose, term } from "../math.js";
+import { frame, legend, ticks } from "../plot.js";
+import { state, update } from "../state.js";
+
+/** Returns U and the start vector as the controls show them for a family. */
+function general(s) {
+  const u = { golden: "1,1,1,0", "k-golden": `${s.k},1,1,0`, cat: "2,1,1,1" }[s.family];
+  return typeof u === "string" ? { u, start: "0,1" } : { u: s.u, start: s.start };
+}
+
+const families = {
+  golden: "Golden", "k-golden": "k-golden", cat: "Arnold’s cat",
+  unimodular: "Any unimodular matrix", recurrence: "Any recurrence",
+};
+
+function controls() {
+  const recurrence = (s) => s.family === "recurrence";
+  // Typing over a named family's matrix makes it a key of one's own.
+  const own = (name) => ({
+    field: `key.${name}`, when: (s) => !recurrence(s), get: (s) => general(s)[name],
+    set: (value) => update({ ...general(state()), family: "unimodular", [name]: value }),
+  });
+  const preset = (label, u, start) => button(label, () => update({ family: "unimodular", u, start, n: "10" }));
+  return h("div.panel", null,
+    select("family", "Family", families, { field: "key.family" }),
+    text("k", "Parameter $k$", { field: "key.k", when: (s) => s.family === "k-golden" }),
+    cells("u", "Matrix $U$, with $det U = ±1$", ["U, row 1, column 1", "U, row 1, column 2", "U, row 2, column 1", "U, row 2, column 2"], own("u")),
+    cells("start", "Start vector $(A_0, B_0)$", ["A0", "B0"], own("start")),
+    text("t", "Trace $t$", { field: "key.t", when: recurrence }),
+    select("d", "Determinant $d$", { 1: "1", "-1": "−1" }, { field: "key.d", when: recurrence }),
+    cells("m0", "Initial matrix $M_0$", ["A1", "A0", "B1", "B0"], { field: "key.m0", when: recurrence }),
+    counter("n", "Power $n$", 40, { field: "key.n" }),
+    text("perm", "Permutation", { field: "key.perm", hint: "Which of a block’s four symbols goes to each entry of $P$, row by row." }),
+    buttons("Other keys to try",
+      preset("Slow", "1,1,0,1", "1,1"), preset("No limit", "1,-1,1,0", "3,1"), randomKey("Random", 24)));
+}
+
+function codingMatrix(key) {
+  const power = (name, m) => term(name, matrix(m), h("span.power", null, String(key.n)));
+  const initial = term("$M_0$", matrix(key.m0));
+  return [
+    equation(
+      key.u ? [power("$U^n$", key.u), initial] : [initial, power("$S^n$", key.s)],
+      operator("="), term("$M_n$", h("span.answer", { id: "mn" }, matrix(key.mn)))),
+    facts(
+      [prose("Trace $t$"), number(key.t)],
+      [prose("Determinant $d$"), number(String(key.d))],
+      [prose("$μ = det M_0$"), number(key.mu), prose(/^-?1$/.test(key.mu) ? "The inverse of $M_n$ is whole." : "Decryption divides by $μ$.")],
+      [prose("Unimodular ratio $φ$"), key.phi ? number(key.phi.decimal.slice(0, -6)) : "none", key.phi && formula(key.phi.exact)]),
+  ];
+}
+
+const outcomes = {
+  exponential: "Both ratios approach $φ$, so each ciphertext row has $c_{11}/c_{12} ≈ φ$ whatever the message. That is how a damaged row gives itself away.",
+  harmonic: "With $d = 1$ and $t = ±2$ the two roots of $x^2 - tx + d$ coincide, and the ratios creep towards $φ$. The paper’s Corollary 1 overlooks this case.",
+  periodic: "A power of $U$ is the identity, so the ratios go round in a cycle. There is no $φ$ to check a row against.",
+};
+
+/** Plots one value of each sequence. value(term, i) is null where there is none. */
+function series(holder, key, label, value, level) {
+  const lists = [0, 1].map((i) => key.terms.map((t) => value(t, i)).map((v) => (Math.abs(v) < 1e300 ? v : null)));
+  const all = [...lists.flat(), level].filter((v) => v != null);
+  if (all.length === 0) return show(holder, h("p.empty", null, key.phi ? "The values are off any scale." : "There is no limit to measure from."));
+  const [lo, hi] = [Math.min(...all), Math.max(...all)];
+  const pad = Math.max((hi - lo) * 0.1, Math.abs(hi) * 1e-4, 1e-3);
+  const last = key.terms.length - 1;
+  const plot = frame(holder, {
+    label, height: 16, x: [-0.6, last + 0.6], y: [lo - pad, hi + pad],
+    xTicks: ticks(0, last, holder.clientWidth / 50, 1), yTicks: ticks(lo - pad, hi + pad, 6),
+  });
+  const [x] = plot.at([key.n, 0]);
+  plot.draw(
+    key.n <= last && svg("path", { class: "cursor", d: `M${x},${plot.top}V${plot.bottom}` }),
+    level != null && svg("path", { class: "level", d: plot.path([[-1, level], [last + 1, level]]) }),
+    lists.map((list, i) => svg("g", { class: `series ${"ab"[i]}` },
+      list.map((v, n) => v != null && [
+        list[n + 1] != null && svg("path", { d: plot.path([[n, v], [n + 1, list[n + 1]]]) }),
+        svg("circle", { cx: plot.at([n, v])[0], cy: plot.at([n, v])[1], r: (last > 24 ? 0.75 : 1) * (i ? 0.19 : 0.28) * plot.em }),
+      ]))));
+}
+
+function sequences(key) {
+  const ratio = (value) => (value ? number(value) : "–");
+  return table("The two sequences", ["$n$", "$A_n$", "$B_n$", "$A_{n+1}/A_n$", "$B_{n+1}/B_n$"].map(prose),
+    key.terms.map((t, n) => ({
+      kind: n === key.n || n === key.n + 1 ? "chosen" : null,
+      cells: [String(n), ...t.values.map((value) => number(value)), ...t.ratios.map(ratio)],
+    })));
+}
+
+export default {
+  tab: "Key",
+  title: "A key is a matrix, raised to a power",
+  lede: "The golden cipher multiplies by a matrix of Fibonacci numbers. The paper puts any unimodular matrix $U$ in its place, and keeps what corrects errors: entries whose ratios converge.",
+  route: "key",
+  request: keyRequest,
+  build() {
+    const [top, verdict, ratios, errors, terms] = [h("div"), h("p", { id: "convergence" }), h("div.plot"), h("div.plot"), h("div")];
+    const node = h("div.layout", null, controls(), h("div.results.stack", null,
+      card("The coding matrix", top),
+      card("The ratios", verdict,
+        h("div.pair", null,
+          h("figure", null, h("figcaption", null, prose("Ratio of consecutive terms, by $n$")), ratios),
+          h("figure", null, h("figcaption", null, prose("Correct decimals of $φ$, by $n$")), errors)),
+        legend(["a", "$A_{n+1}/A_n$"], ["b", "$B_{n+1}/B_n$"], ["level", "$φ$"], ["cursor", "this key’s $n$"])),
+      card("The sequences",
+        h("p", null, prose("Both obey $x_{n+1} = t·x_n - d·x_{n-1}$. Terms $n+1$ and $n$ are the columns of $M_n$.")), terms)));
+    return {
+      node,
+      render(key) {
+        show(top, codingMatrix(key));
+        show(verdict, h("strong", null, `Convergence: ${key.convergence}. `), prose(outcomes[key.speed]));
+        series(ratios, key, "The ratios of consecutive terms", (t, i) => (t.ratios[i] ? Number(t.ratios[i]) : null),
+          key.phi && Math.abs(key.phi.decimal) < 1e300 ? Number(key.phi.decimal) : null);
+        series(errors, key, "The decimals to which each ratio agrees with phi", (t, i) => (t.log_errors[i] === null ? null : -t.log_errors[i]));
+        show(terms, sequences(key));
+      },
+    };
+  },
+};

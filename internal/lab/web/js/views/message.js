@@ -1,0 +1,57 @@
+// A message, block by block: P, C and the check numbers.
+
+import { encryptRequest } from "../api.js";
+import { checkNumbers, ratioControls } from "../block.js";
+import { follow, link, segments, text, viewLink } from "../controls.js";
+import { count, h, show } from "../dom.js";
+import { equation, matrix, number, operator, prose, term, tiles } from "../math.js";
+
+const alphabets = {
+  letters: "A to Z become 0 to 25, as in the paper. Anything else is left out.",
+  bytes: "Each byte of UTF-8 becomes its value plus one, so that no row is all zeros.",
+  numbers: "Type the symbols themselves, with spaces between them.",
+};
+
+function controls(summary) {
+  const hint = h("p.hint");
+  follow((s) => show(hint, Object.hasOwn(alphabets, s.alphabet) && alphabets[s.alphabet]));
+  const alphabet = segments("alphabet", "Alphabet", { letters: "Letters", bytes: "Bytes", numbers: "Numbers" }, { field: "message.alphabet" });
+  alphabet.append(hint);
+  const message = text("text", "Message", { field: "message.text", rows: 4 });
+  message.append(summary);
+  return h("div.panel", null, message, alphabet,
+    text("range", "Range of the symbols", { field: "message.range", when: (s) => s.alphabet === "numbers" }),
+    ratioControls(),
+    h("p.hint", null, prose("$M_n$ and the order of the symbols in $P$ come from the "), viewLink("key", null, "key"), "."));
+}
+
+function block(reply, b, i) {
+  const padded = (j) => (i === reply.blocks.length - 1 && j >= 4 - reply.padding ? "padding" : "");
+  return h("li.card.encrypted", null,
+    h("div.source", null,
+      h("h2", null, `Block ${i + 1}`), tiles(b.labels, padded),
+      link((s) => ({ ...s, view: "damage", block: String(i + 1) }), { "aria-label": `Damage block ${i + 1}` }, "Damage it")),
+    equation(term("$P$", matrix(b.p)), term("$M_n$", matrix(reply.mn)), operator("="), term("$C$", h("span.answer", null, matrix(b.c)))),
+    h("div.checks", null, checkNumbers(b),
+      h("p.hint", null, prose("$det C = μ·d^n·det P$ = "), number(b.det_c))));
+}
+
+export default {
+  tab: "Message",
+  title: "Four symbols make a block",
+  lede: "Each block $P$ is multiplied by the coding matrix. The product $C$ is sent with two check numbers: the determinant of $P$, and the ratio down the first column of $C$.",
+  route: "encrypt",
+  request: encryptRequest,
+  build() {
+    const [summary, blocks] = [h("p.hint.results", { id: "summary" }), h("ol.results.stack", { id: "blocks" })];
+    return {
+      node: h("div.layout", null, controls(summary), blocks),
+      render(reply) {
+        show(summary, `${count(reply.blocks.length, "block")}.`,
+          reply.padding > 0 && ` The last is filled up with ${count(reply.padding, "symbol")}.`,
+          reply.skipped > 0 && h("strong", null, ` Left out: ${count(reply.skipped, "character")}. Choose Bytes to keep everything.`));
+        show(blocks, reply.blocks.map((b, i) => block(reply, b, i)));
+      },
+    };
+  },
+};
