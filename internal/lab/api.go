@@ -37,6 +37,8 @@ func newAPI() *api {
 			"key":     jsonRoute(describeKey),
 			"encrypt": jsonRoute(encrypt),
 			"damage":  jsonRoute(damage),
+			"attack":  jsonRoute(breakMessage),
+			"picture": pictureRoute(),
 		},
 		running: make(chan struct{}, maxRunning),
 	}
@@ -104,12 +106,8 @@ func decode(body []byte, request any) error {
 	decoder.DisallowUnknownFields()
 	err := decoder.Decode(request)
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && wrong.Field != "" {
-		// The path names embedded structs too, and only those end in "Request".
-		field := wrong.Field
-		if _, rest, found := strings.Cut(field, "Request."); found {
-			field = rest
-		}
-		return mistakef(field, "a JSON %s does not fit here", wrong.Value)
+		// The path names embedded structs too, which the client knows nothing of.
+		return mistakef(strings.TrimPrefix(wrong.Field, "encryptRequest."), "a JSON %s does not fit here", wrong.Value)
 	} else if ok || errors.Is(err, io.EOF) {
 		return refuse(http.StatusBadRequest, "the request must be a JSON object")
 	} else if err != nil {

@@ -110,12 +110,12 @@ func (r damageRequest) receive(sent []unimod.Block) ([]unimod.Block, error) {
 			return nil, mistakef("edits", "there is no block with the index %d", i)
 		}
 		for _, field := range slices.Sorted(maps.Keys(r.Edits[i])) {
+			if r.Places == nil && field == unimod.ColumnRatio.String() {
+				continue // none was sent
+			}
 			if err := edit(&received[i], field, r.Edits[i][field]); err != nil {
 				return nil, mistake(fmt.Sprintf("edits.%d.%s", i, field), err)
 			}
-		}
-		if r.Places == nil {
-			received[i].Ratio = unimod.Ratio{}
 		}
 	}
 	return received, nil

@@ -87,14 +87,18 @@ func (s keySpec) blame(err error) error {
 	if _, done := errors.AsType[*refusal](err); done {
 		return err
 	}
+	// Of two members that are too large together, the longer is the one to shorten.
+	large := errors.Is(err, unimod.ErrTooLarge)
 	switch {
 	case s.Family == "k-golden":
 		return mistake("key.k", err)
 	case s.Family == "recurrence" && errors.Is(err, unimod.ErrNotUnimodular):
 		return mistake("key.d", err)
+	case s.Family == "recurrence" && large && len(s.T) > len(s.M0):
+		return mistake("key.t", err)
 	case s.Family == "recurrence":
 		return mistake("key.m0", err)
-	case errors.Is(err, unimod.ErrSingular):
+	case errors.Is(err, unimod.ErrSingular), large && len(s.Start) > len(s.U):
 		return mistake("key.start", err)
 	}
 	return mistake("key.u", err)

@@ -65,7 +65,9 @@ export function erasers(...patterns) {
   };
   const undo = button("Undo all damage", () => replace({ ...withoutEdits(state()), noise: "0" }), { class: "quiet" });
   follow((s) => (undo.ariaDisabled = String(Object.keys(edits(s)).length === 0 && s.noise === "0")));
-  return buttons("Erase", patterns.map(([label, ...fields]) => button(label, () => erase(fields))), undo);
+  const group = buttons("Erase", patterns.map(([label, ...fields]) => button(label, () => erase(fields))));
+  group.firstChild.after(undo);
+  return group;
 }
 
 const outcomes = {

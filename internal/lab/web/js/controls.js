@@ -5,6 +5,7 @@
 // set(value), where the binding is not simply the name.
 
 import { call } from "./api.js";
+import { busy } from "./busy.js";
 import { h } from "./dom.js";
 import { brackets, prose } from "./math.js";
 import { fragment, onChange, state, update, visit } from "./state.js";
@@ -133,7 +134,7 @@ export const buttons = (label, ...items) =>
 /** Returns a button that replaces the key by a random one of the given size. */
 export function randomKey(label, bits) {
   // If the server is gone, the request that follows says so.
-  return button(label, () => call("keygen", { bits }).then(({ key }) => update(key), () => update({})));
+  return button(label, () => busy(call("keygen", { bits }).then(({ key }) => update(key), () => update({}))));
 }
 
 export const newNoise = () =>

@@ -1,22 +1,25 @@
 // Shows the view that the state names, and keeps it in step with the server.
 //
-// A view has a tab, a title and a lede. Its build() returns { node, render }. If
-// it has a route, render(reply, state) gets the answer to its request(state).
+// A view has a tab, a title and a lede. Its build() returns { node, render }, and
+// render(reply, state) is given what its fetch(state, call) got from the server.
 
 import { call, Mistake } from "./api.js";
+import { busy } from "./busy.js";
 import { viewLink } from "./controls.js";
 import { show } from "./dom.js";
 import { showLesson } from "./lesson.js";
 import { prose } from "./math.js";
 import { onChange, parse, remember, replace, state } from "./state.js";
 import "./toolbar.js";
+import attack from "./views/attack.js";
 import damage from "./views/damage.js";
 import examples from "./views/examples.js";
 import geometry from "./views/geometry.js";
 import key from "./views/key.js";
 import message from "./views/message.js";
+import picture from "./views/picture.js";
 
-const views = new Map(Object.entries({ key, message, damage, geometry, examples }));
+const views = new Map(Object.entries({ key, message, damage, geometry, examples, attack, picture }));
 const [main, tabs, title, lede, alert, stage] = ["main", "tabs", "title", "lede", "alert", "view"].map((id) => document.getElementById(id));
 
 let shown; // the view on the page
@@ -67,14 +70,13 @@ function report(mistake) {
 async function refresh() {
   if (waiting) return;
   waiting = true;
-  main.ariaBusy = "true";
   try {
     for (let asked; asked !== state(); ) {
       const view = shown;
       const s = (asked = state());
       let reply, mistake;
       try {
-        reply = view.route && (await call(view.route, view.request(s)));
+        reply = await view.fetch?.(s, call);
       } catch (error) {
         if (!(error instanceof Mistake)) throw error;
         mistake = error;
@@ -86,7 +88,6 @@ async function refresh() {
   } finally {
     remember();
     waiting = false;
-    main.ariaBusy = "false";
   }
 }
 
@@ -95,8 +96,7 @@ onChange((s) => {
   enter(s);
   showLesson(s);
   // The controls follow the state first, so that a reply finds them in place.
-  main.ariaBusy = "true";
-  queueMicrotask(refresh);
+  busy(Promise.resolve().then(refresh));
 });
 
 // Plots are drawn at their true size, so that their labels stay legible.

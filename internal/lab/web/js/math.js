@@ -37,7 +37,8 @@ export function sentence(text) {
   return prose(text
     .replace(/(^|[ (])-(?=[ \d])/g, "$1−")
     .replace(/\b([cp])([12]{2})\b/g, "$$$1_{$2}$$")
-    .replace(/\bdet [CP]\b|[φμ]/g, "$$$&$$")
+    .replace(/\b(det )?[CP]\b|[φμ]/g, "$$$&$$")
+    .replace(/\bM([n0])\b/g, "$$M_$1$$")
     .replaceAll("dⁿ", "$d^n$"));
 }
 
@@ -56,12 +57,12 @@ export function matrix(entries, kind = () => "") {
 
 /** Returns a term of an equation, with its name under it. */
 export function term(name, ...content) {
-  return h("span.term", null, h("span.body", null, content), h("span.name", null, prose(name)));
+  return h("span.term", null, h("span.body", null, content), h("span.name", null, typeof name === "string" ? prose(name) : name));
 }
 
-export const operator = (sign) => h("span.operator", null, sign);
-
-export const equation = (...terms) => h("div.equation", null, terms);
+/** Returns "factors = result". If it must break, it does so before the sign. */
+export const product = (factors, result) =>
+  h("div.equation", null, factors, h("span.result", null, h("span.operator", null, "="), result));
 
 /** Returns a block's four symbols as tiles. kind(i) may give tile i a class. */
 export function tiles(labels, kind = () => "") {

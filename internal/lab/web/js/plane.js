@@ -104,13 +104,6 @@ function uprightBand(plot, s) {
   });
 }
 
-/** Returns a label beside a pixel, on whichever side has room. */
-function label(plot, [x, y], text, kind, gap = 1) {
-  const room = text.length * 0.5 * plot.em + gap * plot.em;
-  const after = x + room < plot.right || x - room < plot.left && x < (plot.left + plot.right) / 2;
-  return svg("text", { class: `note ${kind}`, x: x + (after ? gap : -gap) * plot.em, y: y + 0.3 * plot.em, "text-anchor": after ? "start" : "end" }, text);
-}
-
 function receivedMark(plot, s, to) {
   const [x, y] = plot.at(to(s.received.place));
   const margin = 0.9 * plot.em;
@@ -118,6 +111,7 @@ function receivedMark(plot, s, to) {
   const column = plot.at([s.columns[0].scale(s.received.c[0]), 0])[0];
   const at = [Math.max(plot.left + margin, Math.min(plot.right - margin, column)), Math.max(plot.top + margin, Math.min(plot.bottom - margin, y))];
   const inside = Math.abs(at[0] - x) < 1 && at[1] === y;
+  const after = at[0] < (plot.left + plot.right) / 2;
   const r = 0.33 * plot.em;
   const turn = at[0] !== column ? (column > at[0] ? -90 : 90) : y < at[1] ? 180 : 0;
   return [
@@ -125,7 +119,8 @@ function receivedMark(plot, s, to) {
       class: "received", transform: `translate(${at}) rotate(${turn})`,
       d: inside ? `M${-r},${-r}L${r},${r}M${-r},${r}L${r},${-r}` : `M0,${-r * 1.3}V${r}M${-r},0L0,${r}L${r},0`,
     }),
-    label(plot, at, `received ${pair(s.received.c)}${inside ? "" : ", out of sight"}`, "received", 0.7),
+    svg("text", { class: "note received", x: at[0] + (after ? 0.7 : -0.7) * plot.em, y: at[1] + 0.3 * plot.em, "text-anchor": after ? "start" : "end" },
+      plot.right < 30 * plot.em ? "received" : `received ${pair(s.received.c)}${inside ? "" : " lies this way"}`),
   ];
 }
 
@@ -135,18 +130,22 @@ export function drawStretched(holder, s) {
   const seen = s.points.map((point) => to(point.place)).filter(([x, y]) => x >= 0 && x <= 1 && Math.abs(y) < 1.35).map(([, y]) => y);
   const plot = frame(holder, {
     label: "The ciphertext plane: the region of valid rows, the line that the determinant gives, and the band that the column ratio allows",
-    height: holder.clientWidth < 480 ? 19 : 26.5, x: [-0.04, 1.04], y: [Math.min(-1, ...seen) - 0.17, Math.max(1, ...seen) + 0.17],
+    height: holder.clientWidth < 480 ? 18 : 25, x: [-0.04, 1.04], y: [Math.min(-1, ...seen) - 0.17, Math.max(1, ...seen) + 0.17],
     xTicks: entryTicks(s.columns[0], holder.clientWidth / 75),
   });
   const { path, region, line, points } = common(plot, s, to, 0.36);
   const [cx, cy] = plot.at(to(s.sent));
   const named = s.points.filter((point) => point.valid && point.in_band);
   const xs = named.map((point) => plot.at(to(point.place)));
-  const roomy = xs.every(([, y], i) => i === 0 || Math.abs(y - xs[i - 1][1]) > 0.95 * plot.em);
-  plot.draw(region, lattice(plot, s, to), uprightBand(plot, s),
+  const names = named.map((point) => (named.length === 1 ? pair(point.c) : brief(point.c[0])));
+  const widest = Math.max(...names.map((name) => name.length)) * 0.58 * plot.em;
+  const roomy = xs.every(([x, y], i) => i === 0 || Math.abs(x - xs[i - 1][0]) > widest || Math.abs(y - xs[i - 1][1]) > 2.2 * plot.em);
+  plot.draw(region, uprightBand(plot, s), lattice(plot, s, to),
     s.kept && svg("path", { class: "kept", d: path(s.columns[s.kept.column].level(s.kept.entry)) }),
     line, points, svg("circle", { class: "sent", cx, cy, r: 0.68 * plot.em }),
-    named.map((point, i) => roomy && label(plot, xs[i], pair(point.c), "candidate", 1.15)),
+    roomy && xs.map(([x, y], i) => svg("text", {
+      class: "note", x: Math.max(plot.left + widest / 2, Math.min(plot.right - widest / 2, x)), y: y - 1.05 * plot.em, "text-anchor": "middle",
+    }, names[i])),
     s.received && receivedMark(plot, s, to));
 }
 
@@ -154,7 +153,7 @@ export function drawStretched(holder, s) {
 export function drawTrue(holder, s) {
   const to = (place) => s.columns.map((column) => column.at(place));
   const plot = frame(holder, {
-    label: "The ciphertext plane, not stretched", height: 10, x: [-0.05, 1.05], y: [-0.05, 1.05],
+    label: "The ciphertext plane, not stretched", height: 9, x: [-0.05, 1.05], y: [-0.05, 1.05],
     xTicks: entryTicks(s.columns[0], 3), yTicks: entryTicks(s.columns[1], 3),
   });
   const { region, points } = common(plot, s, to, 0.2);

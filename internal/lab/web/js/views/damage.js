@@ -67,22 +67,23 @@ export default {
   tab: "Damage",
   title: "Damage a block, and watch it heal",
   lede: "Type over any received number, erase it, or turn up the noise. The decoder looks for the valid block that needs the fewest changes. If there is a tie, it says so.",
-  route: "damage",
-  request: damageRequest,
+  fetch: (s, call) => call("damage", damageRequest(s)),
   build() {
     const received = editor();
     const strip = h("div.strip.results", { id: "strip", role: "group", "aria-label": "The blocks of the message" });
     const [heading, sent, decoded, tied, steps] = [h("span", null, "Block"), h("div.results"), h("div.results", { id: "decoded" }), h("div.results"), h("div.results")];
     const verdict = verdictBox();
     const stop = (name, content) => h("div.stop", null, h("h3", null, name), content);
+    const journey = h("div.journey", null, stop("Sent", sent), stop("Received", received.node), stop("Decoded", decoded));
     return {
       node: h("div.layout", null, controls(), h("div.stack", null,
         card("The message, as decoded", strip),
-        card(heading, h("div.journey", null, stop("Sent", sent), stop("Received", received.node), stop("Decoded", decoded)), verdict, tied),
+        card(heading, journey, verdict, tied),
         card("The decoder’s steps", steps, h("p", null, viewLink("geometry", null, "See this block as a picture"))))),
       render(reply, s) {
         const block = reply.blocks[reply.block];
         showStrip(strip, reply);
+        journey.classList.toggle("wide", block.sent.c.some((entry) => entry.length > 7));
         show(heading, `Block ${reply.block + 1} of ${reply.blocks.length}`);
         show(sent, matrix(block.sent.c), checkNumbers(block.sent));
         received.render(block);

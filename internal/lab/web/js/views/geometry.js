@@ -22,13 +22,13 @@ function argument(g, s) {
   const zeros = g.anchor?.every((entry) => entry === "0");
   const allowed = g.band?.map(([lo, hi]) => `${brief(lo)} to ${brief(hi)}`).join(" or ");
   return h("ol.argument", { id: "argument" },
-    step("region", "The region", rows((s.max - s.min + 1n) ** 2n), `decrypt to symbols from ${brief(String(s.min))} to ${brief(String(s.max))}.`),
+    step("region", "The region", rows((s.max - s.min + 1n) ** 2n), `They decrypt to symbols from ${brief(String(s.min))} to ${brief(String(s.max))}.`),
     g.equation
-      ? step("line", "The line", rows(g.count), `left. $det P$ gives ${lineEquation(g.equation)}.`)
-      : step("line.off", "The line", "no help", unanchored || (zeros ? "Beside a row of zeros, $det P$ is always 0." : "$det P$ is lost.")),
+      ? step("line", "The line", `${rows(g.count)} left`, `$det P$ gives ${lineEquation(g.equation)}.`)
+      : step("line.off", "The line", "No help", unanchored || (zeros ? "Beside a row of zeros, $det P$ is always 0." : "$det P$ is lost.")),
     g.band
-      ? step("band", "The band", g.equation ? rows(g.fitting) : "no line to cut", allowed ? `${g.equation ? "left. " : ""}The column ratio puts $x$ in ${allowed}.` : "The column ratio allows no $x$.")
-      : step("band.off", "The band", "no help", unanchored || "There is no column ratio."));
+      ? step("band", "The band", g.equation ? `${rows(g.fitting)} left` : "No line to cut", allowed ? `The column ratio puts $x$ in ${allowed}.` : "The column ratio allows no $x$.")
+      : step("band.off", "The band", "No help", unanchored || "There is no column ratio."));
 }
 
 function marks(g, s) {
@@ -65,8 +65,7 @@ export default {
   tab: "Geometry",
   title: "Why a lost row needs the column ratio",
   lede: "Take a row of $C$ as a point $(x, y)$. The key confines it to a thin region, and $det P$ to a line. But the line runs along the region, not across it. The column ratio cuts both.",
-  route: "damage",
-  request: damageRequest,
+  fetch: (s, call) => call("damage", damageRequest(s)),
   build() {
     const received = editor();
     const [stretched, real, plain] = [h("div.plot", { id: "plane" }), h("div.plot"), h("div.plot")];

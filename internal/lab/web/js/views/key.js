@@ -3,7 +3,7 @@
 import { keyRequest } from "../api.js";
 import { button, buttons, cells, counter, randomKey, select, text } from "../controls.js";
 import { card, facts, h, show, svg, table } from "../dom.js";
-import { equation, formula, matrix, number, operator, prose, term } from "../math.js";
+import { formula, matrix, number, product, prose, term } from "../math.js";
 import { frame, legend, ticks } from "../plot.js";
 import { state, update } from "../state.js";
 
@@ -40,23 +40,29 @@ function controls() {
       preset("Slow", "1,1,0,1", "1,1"), preset("No limit", "1,-1,1,0", "3,1"), randomKey("Random", 24)));
 }
 
+/** Returns φ: whole where the roots coincide, and otherwise its first decimals. */
+function limit({ phi, speed }) {
+  if (!phi) return "none";
+  return number(speed === "harmonic" ? phi.exact : `${phi.decimal.slice(0, -6)}…`);
+}
+
 function codingMatrix(key) {
   const power = (name, m) => term(name, matrix(m), h("span.power", null, String(key.n)));
   const initial = term("$M_0$", matrix(key.m0));
   return [
-    equation(
+    product(
       key.u ? [power("$U^n$", key.u), initial] : [initial, power("$S^n$", key.s)],
-      operator("="), term("$M_n$", h("span.answer", { id: "mn" }, matrix(key.mn)))),
+      term("$M_n$", h("span.answer", { id: "mn" }, matrix(key.mn)))),
     facts(
       [prose("Trace $t$"), number(key.t)],
       [prose("Determinant $d$"), number(String(key.d))],
       [prose("$μ = det M_0$"), number(key.mu), prose(/^-?1$/.test(key.mu) ? "The inverse of $M_n$ is whole." : "Decryption divides by $μ$.")],
-      [prose("Unimodular ratio $φ$"), key.phi ? number(key.phi.decimal.slice(0, -6)) : "none", key.phi && formula(key.phi.exact)]),
+      [prose("Unimodular ratio $φ$"), limit(key), key.speed === "exponential" && formula(key.phi.exact)]),
   ];
 }
 
 const outcomes = {
-  exponential: "Both ratios approach $φ$, so each ciphertext row has $c_{11}/c_{12} ≈ φ$ whatever the message. That is how a damaged row gives itself away.",
+  exponential: "Both ratios approach $φ$, so for large $n$ each ciphertext row has $c_{11}/c_{12} ≈ φ$, whatever the message. That is how a damaged row gives itself away.",
   harmonic: "With $d = 1$ and $t = ±2$ the two roots of $x^2 - tx + d$ coincide, and the ratios creep towards $φ$. The paper’s Corollary 1 overlooks this case.",
   periodic: "A power of $U$ is the identity, so the ratios go round in a cycle. There is no $φ$ to check a row against.",
 };
@@ -97,8 +103,7 @@ export default {
   tab: "Key",
   title: "A key is a matrix, raised to a power",
   lede: "The golden cipher multiplies by a matrix of Fibonacci numbers. The paper puts any unimodular matrix $U$ in its place, and keeps what corrects errors: entries whose ratios converge.",
-  route: "key",
-  request: keyRequest,
+  fetch: (s, call) => call("key", keyRequest(s)),
   build() {
     const [top, verdict, ratios, errors, terms] = [h("div"), h("p", { id: "convergence" }), h("div.plot"), h("div.plot"), h("div")];
     const node = h("div.layout", null, controls(), h("div.results.stack", null,

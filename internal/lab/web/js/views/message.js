@@ -4,7 +4,7 @@ import { encryptRequest } from "../api.js";
 import { checkNumbers, ratioControls } from "../block.js";
 import { follow, link, segments, text, viewLink } from "../controls.js";
 import { count, h, show } from "../dom.js";
-import { equation, matrix, number, operator, prose, term, tiles } from "../math.js";
+import { matrix, number, product, prose, term, tiles } from "../math.js";
 
 const alphabets = {
   letters: "A to Z become 0 to 25, as in the paper. Anything else is left out.",
@@ -31,7 +31,7 @@ function block(reply, b, i) {
     h("div.source", null,
       h("h2", null, `Block ${i + 1}`), tiles(b.labels, padded),
       link((s) => ({ ...s, view: "damage", block: String(i + 1) }), { "aria-label": `Damage block ${i + 1}` }, "Damage it")),
-    equation(term("$P$", matrix(b.p)), term("$M_n$", matrix(reply.mn)), operator("="), term("$C$", h("span.answer", null, matrix(b.c)))),
+    product([term("$P$", h("span.plain", null, matrix(b.p))), term("$M_n$", matrix(reply.mn))], term("$C$", h("span.answer", null, matrix(b.c)))),
     h("div.checks", null, checkNumbers(b),
       h("p.hint", null, prose("$det C = μ·d^n·det P$ = "), number(b.det_c))));
 }
@@ -40,8 +40,7 @@ export default {
   tab: "Message",
   title: "Four symbols make a block",
   lede: "Each block $P$ is multiplied by the coding matrix. The product $C$ is sent with two check numbers: the determinant of $P$, and the ratio down the first column of $C$.",
-  route: "encrypt",
-  request: encryptRequest,
+  fetch: (s, call) => call("encrypt", encryptRequest(s)),
   build() {
     const [summary, blocks] = [h("p.hint.results", { id: "summary" }), h("ol.results.stack", { id: "blocks" })];
     return {
@@ -50,6 +49,11 @@ export default {
         show(summary, `${count(reply.blocks.length, "block")}.`,
           reply.padding > 0 && ` The last is filled up with ${count(reply.padding, "symbol")}.`,
           reply.skipped > 0 && h("strong", null, ` Left out: ${count(reply.skipped, "character")}. Choose Bytes to keep everything.`));
+        // Entries are as wide in every block, so that the equations line up.
+        for (const name of ["p", "c"]) {
+          const digits = Math.max(...reply.blocks.flatMap((b) => b[name].map((entry) => entry.length)));
+          blocks.style.setProperty(`--${name}-width`, `${digits > 8 ? 0 : digits}ch`);
+        }
         show(blocks, reply.blocks.map((b, i) => block(reply, b, i)));
       },
     };
