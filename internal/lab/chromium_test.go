@@ -16,6 +16,8 @@ import (
 	"github.com/chromedp/cdproto/log"
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
+
+	"github.com/unimod-go/unimod/internal/cmdio"
 )
 
 // patience bounds a test that hangs. No test waits for time to pass.
@@ -40,8 +42,13 @@ func findBrowser(t *testing.T) string {
 	if _, required := os.LookupEnv("UNIMOD_REQUIRE_BROWSER"); required {
 		t.Fatal(missing + ", and UNIMOD_REQUIRE_BROWSER is set")
 	}
-	fmt.Fprintln(os.Stderr, "lab: the browser tests are skipped: "+missing)
-	t.Skip("the browser tests are skipped: " + missing)
+	// "go test ./..." hides all the output of a package that passes.
+	const notice = "the lab's browser tests are skipped: " + missing
+	if terminal, err := cmdio.OpenTerminal(); err == nil {
+		defer terminal.Close()
+		_ = terminal.Show(notice)
+	}
+	t.Skip(notice)
 	return ""
 }
 
@@ -52,7 +59,7 @@ func startBrowser(t *testing.T) context.Context {
 		chromedp.Flag("disable-background-networking", true),
 		chromedp.Flag("disable-component-update", true),
 		chromedp.Flag("disable-quic", true),
-		// The browser's own interface is never seen, and would take a third of the time.
+		// The browser's own interface is never seen, and is slow to draw.
 		chromedp.Flag("disable-features", "Translate,InitialWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,BackForwardCache,RenderDocument"),
 		chromedp.Flag("disable-sync", true),
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0), // Chromium will not start as root with it
