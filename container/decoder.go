@@ -33,6 +33,8 @@ type piece struct {
 	page.Segment
 	gap   int64  // how much content before body is lost
 	body  []byte // its content, with zeros for what is lost; empty if that is in gap
+	lead  []byte // its copy of the container's first bytes, as far as that is known
+	blank bool   // all of body is lost
 	exact bool   // nothing is lost
 }
 
@@ -62,7 +64,8 @@ func (d *decoder) next(ctx context.Context, body []byte) (piece, error) {
 			return p, err
 		}
 	}
-	p.exact = p.gap == 0 && result.Recovered
+	p.exact, p.lead = p.gap == 0 && result.Recovered, result.Lead
+	p.blank = len(result.Lost) == 1 && result.Lost[0].Length == f.Length
 	d.ledger.add(f, &result)
 	if d.ahead == nil && d.finder.Exhausted() {
 		d.ledger.finish(d.finder.Size(), d.finder.Boundary())

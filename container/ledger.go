@@ -51,6 +51,19 @@ func (s *rangeSet) tidy() {
 	s.ranges = merged
 }
 
+// dropBelow removes the offsets below end, unless nothing would be left.
+func (s *rangeSet) dropBelow(end int64) bool {
+	s.tidy()
+	i := slices.IndexFunc(s.ranges, func(r Range) bool { return r.end() > end })
+	if i < 0 {
+		return false
+	}
+	s.ranges = s.ranges[i:]
+	start := max(s.ranges[0].Offset, end)
+	s.ranges[0] = Range{start, s.ranges[0].end() - start}
+	return true
+}
+
 // list returns a sorted copy, which is never nil.
 func (s *rangeSet) list() []Range {
 	s.tidy()
@@ -140,9 +153,9 @@ func (l *ledger) finish(size, boundary int64) {
 	l.EndLost, l.SecondContainer = !l.ended, boundary
 	end := l.next + l.owed
 	if l.EndLost {
-		least := int64(Options{Profile: l.Profile}.shape(0).Pages())
+		least := int64(Options{Profile: l.Profile}.shape(0, 0).Pages())
 		if l.Segments == 0 {
-			least = int64(Options{Profile: Compact}.shape(0).Pages())
+			least = int64(Options{Profile: Compact}.shape(0, 0).Pages())
 		}
 		l.addMissing(least)
 		end += least * page.Size

@@ -129,7 +129,7 @@ func TestLossIsReportedAndTheRestSalvaged(t *testing.T) {
 			"a segment wiped":   {apply(t, burst(each, each), stored), second},
 			"a segment deleted": {slices.Concat(stored[:each], stored[2*each:]), second},
 			"segments swapped":  {slices.Concat(stored[:each], stored[2*each:3*each], stored[each:2*each], stored[3*each:]), second},
-			"two segments cut":  {stored[2*each:], []container.Range{{Length: 128 * kib}}},
+			"two segments cut":  {stored[2*each:], []container.Range{{Offset: 512, Length: 128*kib - 512}}},
 			"most of a segment": {apply(t, burst(each+3*page, each*2/3), stored), nil},
 			"too many flips":    {apply(t, channel.Damage{BitErrorRate: 0.04}, stored), nil},
 			"too many sectors":  {apply(t, channel.Damage{SectorRate: 0.5}, stored), nil},
@@ -140,6 +140,20 @@ func TestLossIsReportedAndTheRestSalvaged(t *testing.T) {
 					t.Errorf("lost %v and the end: %v, want %v", r.Lost, r.EndLost, c.lost)
 				}
 			})
+		}
+	}
+}
+
+func TestSalvageRestoresTheFirstBytesFromALaterSegment(t *testing.T) {
+	content := random(28, 5*64*kib)
+	for _, profile := range profiles {
+		stored := wrap(t, content, container.Options{Profile: profile, SegmentSize: 64 * kib})
+		for end := len(stored) / 10; end < len(stored)*3/4; end += len(stored) / 23 {
+			for _, damaged := range [][]byte{stored[end:], apply(t, burst(0, end), stored)} {
+				if r := mustFail(t, content, damaged).Report; r.Lost[0].Offset < 512 {
+					t.Fatalf("%v without its first %d bytes lost %v", profile, end, r.Lost[0])
+				}
+			}
 		}
 	}
 }

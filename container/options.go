@@ -101,21 +101,21 @@ func (o Options) code() (data, parity int) {
 func (o Options) longest(shards int) int {
 	data, parity := o.code()
 	columns := shards/(data+parity) - 2 // Columns may round up by two
-	return columns*data*shard.DataSize - page.DigestSize
+	return columns*data*shard.DataSize - page.MaxLead - page.DigestSize
 }
 
 func (o Options) segmentSize() int {
 	return cmp.Or(o.SegmentSize, min(defaultSegment, o.longest(page.MaxShards/2)))
 }
 
-// shape returns the description of a segment of the given length. The codewords
+// shape returns the description of a segment of the content. The codewords
 // are shortened to leave little padding. They keep all their parity, and with few
 // columns get more: enough shards to do without any one sector.
-func (o Options) shape(length int) page.Segment {
+func (o Options) shape(offset int64, length int) page.Segment {
 	const sectorShards = 32
 	data, parity := o.code()
-	s := page.Segment{Length: length, Compact: o.Profile == Compact, Data: data}
-	s.Data = page.CeilDiv(page.DataShards(length), s.Columns())
+	s := page.Segment{Offset: offset, Length: length, Compact: o.Profile == Compact, Data: data}
+	s.Data = page.CeilDiv(s.DataShards(), s.Columns())
 	s.Parity = max(parity, page.CeilDiv(sectorShards, s.Columns()))
 	return s
 }

@@ -19,9 +19,10 @@ type Reader struct {
 	ctx    context.Context
 	cancel context.CancelFunc
 
-	decoder *decoder     // belongs to the background while ahead is set
-	ahead   chan outcome // delivers the next segment
-	filled  int64        // zeros given for missing segments
+	decoder  *decoder     // belongs to the background while ahead is set
+	ahead    chan outcome // delivers the next segment
+	salvager salvager
+	filled   int64 // zeros given for missing segments
 
 	outcome        // what is being read
 	unread  []byte // the rest of its body
@@ -43,7 +44,8 @@ func NewReader(ctx context.Context, src io.Reader) *Reader { return newReader(ct
 // NewSalvageReader returns a Reader that does not stop at a loss. It gives zeros
 // for what is lost and every other byte at its own offset, and ends with a
 // [*DamageError] if anything was lost. The bytes from a partly lost segment are
-// vouched for only by 32-bit checksums.
+// vouched for only by 32-bit checksums. If the first bytes are lost, it takes them
+// from the copy that later segments keep.
 func NewSalvageReader(ctx context.Context, src io.Reader) *Reader { return newReader(ctx, src, true) }
 
 func newReader(ctx context.Context, src io.Reader, salvage bool) *Reader {
@@ -133,7 +135,7 @@ func (r *Reader) readAhead(body []byte) {
 func (r *Reader) decode(body []byte) (o outcome) {
 	d := r.decoder
 	if d.salvage {
-		o.piece, o.err = d.next(r.ctx, body)
+		o.piece, o.err = r.salvager.next(r.ctx, d, body)
 	} else {
 		o.piece, o.err = d.nextExact(r.ctx, body)
 	}
@@ -165,6 +167,6 @@ func (r *Reader) Close() error {
 	if r.ahead != nil {
 		<-r.ahead
 	}
-	r.ahead, r.decoder, r.unread, r.piece, r.err = nil, nil, nil, piece{}, errClosed
+	*r = Reader{ctx: r.ctx, cancel: r.cancel, outcome: outcome{report: r.report, err: errClosed}}
 	return nil
 }

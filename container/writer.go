@@ -1,6 +1,7 @@
 package container
 
 import (
+	"bytes"
 	"context"
 	"crypto/rand"
 	"encoding/binary"
@@ -35,6 +36,7 @@ type Writer struct {
 
 	last   *job // the latest segment handed over; each waits for the one before
 	codec  segment.Codec
+	lead   []byte // the first bytes of the content, which later segments repeat
 	stored []byte
 }
 
@@ -73,7 +75,7 @@ func NewWriter(ctx context.Context, dst io.Writer, opts Options) (*Writer, error
 		ctx: ctx, dst: dst, opts: opts, id: binary.LittleEndian.Uint64(id[:]),
 		segment: opts.segmentSize(), free: make(chan []byte, maxBodies), bodies: 1,
 	}
-	w.body = segment.BodySize(opts.shape(w.segment))
+	w.body = segment.BodySize(opts.shape(page.MaxLead, w.segment))
 	return w, nil
 }
 
@@ -153,8 +155,8 @@ func (w *Writer) filled(n int) {
 
 // send hands a segment to the background.
 func (w *Writer) send(content []byte, last bool) {
-	s := w.opts.shape(len(content))
-	s.ID, s.Offset, s.Last = w.id, w.offset, last
+	s := w.opts.shape(w.offset, len(content))
+	s.ID, s.Last = w.id, last
 	w.offset = s.End()
 	before, j := w.last, &job{done: make(chan struct{})}
 	w.last = j
@@ -175,6 +177,10 @@ func (w *Writer) encode(s page.Segment, content []byte) (body []byte, err error)
 		return content, err
 	}
 	body = buffer.Grow(content, segment.BodySize(s))
+	if s.Offset == 0 && !s.Last {
+		w.lead = bytes.Clone(content[:page.MaxLead])
+	}
+	copy(body[s.Length:cap(body)], w.lead[:s.Lead()])
 	w.stored = buffer.Sized(w.stored, s.StoredSize())
 	return body, w.codec.Encode(w.ctx, s, body, w.stored)
 }

@@ -47,7 +47,8 @@ func NewReader(ctx context.Context, src io.Reader, identities ...age.Identity) (
 // It returns each authentic chunk of 64 KiB at its own offset, and zeros for
 // the others, even if the end of the file is gone. If anything was lost, it
 // ends with a [*DamageError] in place of io.EOF, and [Reader.Report] lists the
-// ranges. Without the age header at the start, nothing can be salvaged.
+// ranges. Nothing can be salvaged without the age header at the start, of which
+// each later segment of a container has a copy.
 func NewSalvageReader(ctx context.Context, src io.Reader, identities ...age.Identity) (*Reader, error) {
 	return newReader(ctx, src, true, identities)
 }

@@ -85,6 +85,7 @@ func TestSalvageOfAContainer(t *testing.T) {
 		"hole":    zeroed(quarter, 2*quarter),
 		"removed": slices.Concat(file[:quarter], file[2*quarter:]),
 		"end":     file[:3*quarter],
+		"start":   zeroed(0, quarter),
 	} {
 		t.Run(name, func(t *testing.T) {
 			got := decrypt(t, seal.NewSalvageReader, damaged, key)
@@ -102,7 +103,9 @@ func TestSalvageOfAContainer(t *testing.T) {
 		})
 	}
 
-	got := decrypt(t, seal.NewSalvageReader, zeroed(0, quarter), key)
+	// With one segment there is no second copy of the header.
+	single := encrypt(plain, container.Options{Profile: container.Compact}, key.Recipient())
+	got := decrypt(t, seal.NewSalvageReader, single[quarter:], key)
 	if !isDamage(got.err) || !strings.Contains(got.err.Error(), "age header") || len(got.plain) > 0 {
 		t.Errorf("header lost: %d bytes, %v", len(got.plain), got.err)
 	}

@@ -55,7 +55,7 @@ func FuzzHeader(f *testing.F) {
 			return
 		}
 		s, page, err := parseFields(&r.fields)
-		if err == nil && (s.fields(page) != r.fields || s.StoredSize() > maxStored || s.Data*s.Columns() < DataShards(s.Length)) {
+		if err == nil && (s.fields(page) != r.fields || s.StoredSize() > maxStored || s.Data*s.Columns() < s.DataShards()) {
 			t.Fatalf("accepted %x as page %d of %+v", r.fields, page, s)
 		}
 	})

@@ -19,7 +19,8 @@ const (
 	Size        = 4096
 	HeaderSize  = 64
 	PayloadSize = Size - HeaderSize
-	DigestSize  = 16 // the checksum that follows a segment's content
+	DigestSize  = 16       // a segment's checksum
+	MaxLead     = 16 << 10 // see [Segment.Lead]
 )
 
 // A stripe is the run of shards that fills a whole number of pages.
@@ -48,8 +49,13 @@ type Segment struct {
 	Last         bool
 }
 
-// DataShards is how many shards hold length bytes of content and their digest.
-func DataShards(length int) int { return CeilDiv(length+DigestSize, shard.DataSize) }
+// Lead is the length of the copy of the container's first bytes that follows the
+// segment's content. Without age's header nothing can be decrypted, so it must
+// not perish with the first segment.
+func (s Segment) Lead() int { return int(min(int64(s.Length/128), MaxLead, s.Offset)) }
+
+// DataShards is how many shards hold the content, the lead and their digest.
+func (s Segment) DataShards() int { return CeilDiv(s.Length+s.Lead()+DigestSize, shard.DataSize) }
 
 // CeilDiv returns ⌈a/b⌉ for a ≥ 0 and b > 0.
 func CeilDiv(a, b int) int { return (a + b - 1) / b }
@@ -57,7 +63,7 @@ func CeilDiv(a, b int) int { return (a + b - 1) / b }
 // Columns is the number of outer codewords. It shares no factor with the shards
 // in a page, so a fault at the same place in every sector is spread over all of them.
 func (s Segment) Columns() int {
-	n := CeilDiv(DataShards(s.Length), s.Data)
+	n := CeilDiv(s.DataShards(), s.Data)
 	for n%3 == 0 || n%7 == 0 {
 		n++
 	}

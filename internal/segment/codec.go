@@ -35,7 +35,7 @@ const (
 )
 
 // BodySize is the length of the buffer in which a segment is coded. Its content
-// comes first; digest, padding and parity follow.
+// comes first; lead, digest, padding and parity follow.
 func BodySize(s page.Segment) int { return s.Stripes() * stripeData }
 
 // A Codec encodes and decodes segments one at a time, on all cores. The zero
@@ -118,8 +118,10 @@ func (c *Codec) pageOf(stripe, i int) int {
 }
 
 func (c *Codec) digest() [page.DigestSize]byte {
-	return xxh3.Hash128Seed(c.body[:c.Length], c.seed).Bytes()
+	return xxh3.Hash128Seed(c.body[:c.digestAt()], c.seed).Bytes()
 }
+
+func (c *Codec) digestAt() int { return c.Length + c.Lead() }
 
 // each calls f for every i below n, sharing them out among the workers in batches.
 func (c *Codec) each(ctx context.Context, n, batch int, f func(w *worker, i int) error) error {

@@ -19,6 +19,8 @@ type Result struct {
 	// empty only if the content matches its digest, or there is no content.
 	Lost      []Span
 	Recovered bool // the content matches its digest
+	// Lead is as much of the copy of the container's first bytes as is known.
+	Lead []byte
 	Damage
 }
 
@@ -47,9 +49,10 @@ func (c *Codec) Decode(ctx context.Context, f *page.Found, body []byte, salvage 
 		return Result{}, err
 	}
 	if !r.Recovered {
-		r.Lost, r.Damage = c.dropLost(), c.estimate()
+		r.Lost, r.Lead, r.Damage = c.dropLost(), c.knownLead(), c.estimate()
 		return r, nil
 	}
+	r.Lead = c.body[c.Length:c.digestAt()]
 	r.Damage, err = c.audit(ctx, worst)
 	return r, err
 }
@@ -175,6 +178,16 @@ func (c *Codec) retry(w *worker, index int) bool {
 			twice = 0 // too many mixes: go on to the first readings alone
 		}
 	}
+}
+
+// knownLead returns the lead of a segment that was not recovered, up to its first
+// lost shard.
+func (c *Codec) knownLead() []byte {
+	end := c.Length
+	for trusted := c.lacksContent(); trusted && end < c.digestAt() && !c.isLost(end/shard.DataSize); {
+		end = min((end/shard.DataSize+1)*shard.DataSize, c.digestAt())
+	}
+	return c.body[c.Length:end]
 }
 
 // dropLost zeroes the content that is not known, and lists it. If no shard owns

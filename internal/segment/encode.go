@@ -12,13 +12,13 @@ import (
 // its work stays in the cache.
 const tileSize = 4096
 
-// Encode fills stored, of s.StoredSize() bytes, with the pages of s. The content
-// is at the start of body, whose capacity must reach [BodySize].
+// Encode fills stored, of s.StoredSize() bytes, with the pages of s. The content and
+// the lead are at the start of body, whose capacity must reach [BodySize].
 func (c *Codec) Encode(ctx context.Context, s page.Segment, body, stored []byte) error {
 	c.begin(s, body)
 	t, digest := c.table(), c.digest()
-	copy(c.body[s.Length:], digest[:])
-	clear(c.body[s.Length+len(digest) : t.Data*t.RowSize()])
+	copy(c.body[c.digestAt():], digest[:])
+	clear(c.body[c.digestAt()+len(digest) : t.Data*t.RowSize()])
 	c.clearFiller()
 	err := c.each(ctx, page.CeilDiv(t.RowSize(), tileSize), 1, func(w *worker, tile int) error {
 		return w.outer.Encode(t, tile*tileSize, min((tile+1)*tileSize, t.RowSize()))

@@ -54,7 +54,7 @@ func (c *Codec) rebuild(ctx context.Context, salvage bool) (worst int, err error
 // confirm reports whether the content matches its digest, after one more try if
 // it should have.
 func (c *Codec) confirm(ctx context.Context, worst int) (bool, error) {
-	matches := func() bool { return c.digest() == [page.DigestSize]byte(c.body[c.Length:]) }
+	matches := func() bool { return c.digest() == [page.DigestSize]byte(c.body[c.digestAt():]) }
 	if worst > c.Parity {
 		return !c.lacksContent() && matches(), nil
 	}
@@ -72,9 +72,9 @@ func (c *Codec) isLost(index int) bool {
 	return c.bad[index] && c.erased[index%len(c.erased)] > c.Parity
 }
 
-// lacksContent reports whether a lost shard holds content or digest.
+// lacksContent reports whether a lost shard holds content, lead or digest.
 func (c *Codec) lacksContent() bool {
-	for i := range page.DataShards(c.Length) {
+	for i := range c.DataShards() {
 		if c.isLost(i) {
 			return true
 		}
