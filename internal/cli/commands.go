@@ -23,6 +23,7 @@ func fileCommands() []*cobra.Command {
 		wrapCommand(), unwrapCommand(), damageCommand(), demoCommand(),
 	}
 	for _, cmd := range commands {
+		cmd.DisableFlagsInUseLine = true
 		cmd.PreRun = func(*cobra.Command, []string) { limitMemory() }
 	}
 	return commands
@@ -57,14 +58,14 @@ func (f parsedFlag) Set(s string) error { return f.set(strings.TrimSpace(s)) }
 // addContainerFlags gives cmd the flags that shape a new container.
 func addContainerFlags(cmd *cobra.Command, opts *container.Options) {
 	cmd.Flags().Var(parsedFlag{"string", func(s string) error { return opts.Profile.UnmarshalText([]byte(s)) }},
-		"profile", "`standard|compact`: about 2.4 times the size, or 1.2 times with little defence against scattered bit errors (default standard)")
+		"profile", "`NAME` is standard (2.4 times the size; the default)\nor compact (1.2 times; weak against flipped bits)")
 	cmd.Flags().Var(parsedFlag{"int", func(s string) (err error) {
 		// Options takes zero for the default, but whoever types it means none.
 		if opts.Parity, err = strconv.Atoi(strings.TrimSuffix(s, "%")); err != nil || opts.Parity < 1 {
 			return errors.New("want a whole percentage from 1 to 100")
 		}
 		return opts.Validate()
-	}}, "parity", "outer parity in `PERCENT` of the data, 1 to 100 (default 14)")
+	}}, "parity", "add `PERCENT` of parity, 1 to 100 (default 14)")
 	cmd.Flags().Var(parsedFlag{"size", func(s string) error {
 		size, err := cmdio.ParseSize(s)
 		if err != nil {
@@ -75,7 +76,7 @@ func addContainerFlags(cmd *cobra.Command, opts *container.Options) {
 		}
 		opts.SegmentSize = int(size)
 		return opts.Validate()
-	}}, "segment", "`SIZE` of the pieces that are protected one by one, 64K to 64M (default 32M)")
+	}}, "segment", "code `SIZE` at a time, 64K to 64M (default 32M)")
 	_ = cmd.RegisterFlagCompletionFunc("profile", // fails only if there is no such flag
 		cobra.FixedCompletions([]string{"standard", "compact"}, cobra.ShellCompDirectiveNoFileComp))
 }

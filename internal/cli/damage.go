@@ -17,7 +17,7 @@ func damageCommand() *cobra.Command {
 	var files cmdio.Files
 	var d channel.Damage
 	cmd := &cobra.Command{
-		Use:   "damage --seed N [--ber P] [--sectors F] [--burst OFF:LEN] [--cut LEN] [--insert OFF:LEN] [--delete OFF:LEN] [-o OUT] [IN]",
+		Use:   "damage --seed N [--ber P] [--sectors F] [--burst OFF:LEN] [--cut LEN]\n    [--insert OFF:LEN] [--delete OFF:LEN] [-o OUT] [IN]",
 		Short: "Write a damaged copy of a file, to see what it survives",
 		Long: `Write a copy of IN with the damage that disks and transfers do. The same seed
 gives the same damage on every system. IN itself is never changed.
@@ -57,7 +57,7 @@ written as 0.01, 1e-2 or 1%. To cut the head, use --delete 0:LEN.`,
 			return errors.New("want mixed, zeros or garbage")
 		}
 		return nil
-	}}, "fill", "`mixed|zeros|garbage` for new bytes; mixed is garbage, with half of the lost sectors zeroed (default mixed)")
+	}}, "fill", "new bytes are of this `KIND`: zeros, garbage, or mixed,\nwhich zeroes half of the lost sectors (default mixed)")
 	files.AddFlags(cmd)
 	_ = cmd.MarkFlagRequired("seed") // fails only if there is no such flag
 	return cmd
@@ -115,5 +115,5 @@ func describeStats(stats channel.DamageStats) string {
 	add(stats.BurstBytes, "byte", "overwritten")
 	add(stats.InsertedBytes, "byte", "inserted")
 	add(stats.RemovedBytes, "byte", "removed")
-	return strings.Join(parts, ", ")
+	return strings.Join(parts, "; ")
 }

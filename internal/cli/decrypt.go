@@ -40,10 +40,10 @@ status is 4 and OUT is not written, unless you ask for --salvage.`,
 		RunE: func(cmd *cobra.Command, args []string) error { return explainKeys(d.run(cmd.Context(), args)) },
 	}
 	flags := cmd.Flags()
-	flags.StringArrayVarP(&d.identityFiles, "identity", "i", nil, "use the secret keys in the file `IDENTITY`; may be repeated")
-	flags.StringVar(&d.passphraseFile, "passphrase-file", "", "take the passphrase, of the file or of a protected key, from `FILE`")
-	flags.IntVar(&d.maxWorkFactor, "max-work-factor", seal.DefaultMaxWorkFactor, "let a passphrase cost up to 2^`N` KiB of memory; at most 22")
-	flags.BoolVar(&d.salvage, "salvage", false, "write every authentic 64 KiB chunk at its own offset, and zeros for the rest")
+	flags.StringArrayVarP(&d.identityFiles, "identity", "i", nil, "use the keys in the file `IDENTITY`; may be repeated")
+	flags.StringVar(&d.passphraseFile, "passphrase-file", "", "read the passphrase of IN, or of a key, from `FILE`")
+	flags.IntVar(&d.maxWorkFactor, "max-work-factor", seal.DefaultMaxWorkFactor, "let a passphrase cost 2^`N` KiB of memory")
+	flags.BoolVar(&d.salvage, "salvage", false, "write every authentic chunk at its own offset,\nand zeros for the rest")
 	d.files.AddFlags(cmd)
 	cmd.SetFlagErrorFunc(explainEncryptFlags)
 	return cmd
@@ -94,15 +94,17 @@ func (d *decrypter) run(ctx context.Context, args []string) error {
 	}
 	r, err := open(ctx, in, identities...)
 	if err != nil {
-		return out.Finish(explainInput(in, d.explainNoMatch(err)))
+		return out.Finish(explainUnextracted(in, d.explainWrongKey(err), d.salvage))
 	}
 	return extract("decrypting", in, out, r, d.salvage)
 }
 
-// explainNoMatch says which kind of key the file wants.
-func (d *decrypter) explainNoMatch(err error) error {
+// explainWrongKey says what the file wants in place of what it got.
+func (d *decrypter) explainWrongKey(err error) error {
 	noMatch, ok := errors.AsType[*age.NoIdentityMatchError](err)
 	switch {
+	case errors.Is(err, seal.ErrWrongPassphrase) && d.strayInPassphrase() != "":
+		return cmdio.WithHint(err, d.strayInPassphrase())
 	case !ok:
 		return err
 	case slices.Contains(noMatch.StanzaTypes, "scrypt"):

@@ -65,19 +65,25 @@ func demoInput(files *cmdio.Files, args []string) (name string, plain []byte, er
 	return in.Name, plain, err
 }
 
-// demoDamage picks damage that stays well inside what the file can bear. A
-// small file has few pages, so the loss of whole ones is not left to chance.
-func demoDamage(intact container.Report) channel.Damage {
-	size := intact.StoredSize
+// diskDamage picks lost sectors that stay well inside what the file can bear. A
+// small file has few pages, so their loss is not left to chance.
+func diskDamage(intact container.Report) channel.Damage {
 	sectors := max(intact.Tolerance/4/channel.SectorSize, 1)
 	d := channel.Damage{Seed: 1, Bursts: []channel.Span{{Offset: 0, Length: sectors * channel.SectorSize}}}
-	d.BitErrorRate = 1e-4
-	if intact.Pages >= 256 {
+	if intact.Pages >= 512 {
 		d.SectorRate = 0.01
-		d.Inserts = []channel.Span{{Offset: size / 2, Length: 1}}
-		d.CutTail = size / 100
+		d.Inserts = []channel.Span{{Offset: intact.StoredSize / 2, Length: 1}}
+		d.CutTail = intact.StoredSize / 100
 	}
 	return d
+}
+
+// A demoRun is an encrypted file, and what it must come back as.
+type demoRun struct {
+	w        io.Writer
+	key      age.Identity
+	stored   []byte
+	plainSum [sha256.Size]byte
 }
 
 // demo narrates on w. A failure to write is noticed at the last line.
@@ -97,51 +103,70 @@ func demo(ctx context.Context, w io.Writer, name string, plain []byte) error {
 	if err := writer.Close(); err != nil {
 		return err
 	}
-	fmt.Fprintf(w, "  stored in %s, in %s\n", cmdio.Size(int64(stored.Len())), since(start))
-
-	intact, err := container.Verify(ctx, bytes.NewReader(stored.Bytes()))
+	printRow(w, "encrypt", fmt.Sprintf("%s, in %s", cmdio.Size(int64(stored.Len())), since(start)))
+	run := demoRun{w: w, key: key, stored: stored.Bytes(), plainSum: sha256.Sum256(plain)}
+	printRow(w, "SHA-256", fmt.Sprintf("%x", run.plainSum))
+	intact, err := container.Verify(ctx, bytes.NewReader(run.stored))
 	if err != nil {
 		return err
 	}
-	damaged, stats, err := demoDamage(intact).Apply(stored.Bytes())
-	if err != nil {
-		return err
-	}
-	fmt.Fprintf(w, "\n2. Damage it, starting with its first sector\n  %s\n", describeStats(stats))
 
-	repaired := sha256.New()
-	report, err := container.Repair(ctx, repaired, bytes.NewReader(damaged))
-	if err != nil {
+	fmt.Fprint(w, "\n2. Worn flash: flip one bit in a thousand, all over the file\n")
+	if err := run.survive(ctx, channel.Damage{Seed: 1, BitErrorRate: 1e-3}); err != nil {
 		return demoFailure(err)
 	}
-	fmt.Fprint(w, "\n3. ")
-	printReport(w, "Check and repair it, with no key", report, cmdio.IsTerminal(os.Stdout))
-
-	start = time.Now()
-	recovered := sha256.New()
-	reader, err := seal.NewReader(ctx, bytes.NewReader(damaged), key)
-	if err != nil {
+	fmt.Fprint(w, "\n3. A failing disk: lose whole sectors, starting with the first\n")
+	if err := run.survive(ctx, diskDamage(intact)); err != nil {
 		return demoFailure(err)
-	}
-	_, err = reader.WriteTo(recovered)
-	if err := errors.Join(err, reader.Close()); err != nil {
-		return demoFailure(err)
-	}
-	plainSum, storedSum := sha256.Sum256(plain), sha256.Sum256(stored.Bytes())
-	fmt.Fprintf(w, "\n4. Decrypt the damaged copy (%s), and compare SHA-256 sums\n", since(start))
-	fmt.Fprintf(w, "  original   %x\n  recovered  %x\n", plainSum, recovered.Sum(nil))
-	if !bytes.Equal(recovered.Sum(nil), plainSum[:]) || !bytes.Equal(repaired.Sum(nil), storedSum[:]) {
-		return demoFailure(errors.New("the result differs from the original"))
 	}
 	_, err = fmt.Fprint(w, `
-The recovered file is identical, and so is the repaired encrypted file.
-The secrecy came from age, and the correction from the unimodular code.
+Both times the recovered file is identical. The secrecy came from age, and the
+correction from the unimodular code. To keep a file of your own:
 
-To keep a file of your own:
   unimod keygen -o key.txt
   unimod encrypt -i key.txt -o FILE.um FILE
 `)
 	return err
+}
+
+// survive damages a copy, repairs it, decrypts it, and compares both results.
+func (run demoRun) survive(ctx context.Context, d channel.Damage) error {
+	damaged, stats, err := d.Apply(run.stored)
+	if err != nil {
+		return err
+	}
+	printRow(run.w, "damage", describeStats(stats))
+
+	var repaired bytes.Buffer
+	report, err := container.Repair(ctx, &repaired, bytes.NewReader(damaged))
+	if err != nil {
+		return err
+	}
+	if !bytes.Equal(repaired.Bytes(), run.stored) {
+		return errors.New("the repaired file differs from the original")
+	}
+	// Scattered bits touch every page, which makes a dull map.
+	if cmdio.IsTerminal(os.Stdout) && d.BitErrorRate == 0 {
+		printMap(run.w, report)
+	}
+	printRow(run.w, "margin", describeMargin(report))
+	printRow(run.w, "repair", "every stored byte is restored, with no key")
+
+	start, recovered := time.Now(), sha256.New()
+	reader, err := seal.NewReader(ctx, bytes.NewReader(damaged), run.key)
+	if err != nil {
+		return err
+	}
+	n, err := reader.WriteTo(recovered)
+	if err := errors.Join(err, reader.Close()); err != nil {
+		return err
+	}
+	printRow(run.w, "decrypt", fmt.Sprintf("%s from the damaged copy, in %s", cmdio.Size(n), since(start)))
+	printRow(run.w, "SHA-256", fmt.Sprintf("%x", recovered.Sum(nil)))
+	if !bytes.Equal(recovered.Sum(nil), run.plainSum[:]) {
+		return errors.New("the decrypted file differs from the original")
+	}
+	return nil
 }
 
 func demoFailure(err error) error {

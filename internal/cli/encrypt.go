@@ -24,10 +24,11 @@ type encrypter struct {
 func encryptCommand() *cobra.Command {
 	e := &encrypter{keyring: keyring{files: new(cmdio.Files)}}
 	cmd := &cobra.Command{
-		Use:   "encrypt (-r RECIPIENT | -R FILE | -i IDENTITY | -p | --passphrase-file FILE)... [-o OUT] [IN]",
+		Use:   "encrypt (-r RECIPIENT | -R FILE | -i IDENTITY | -p | --passphrase-file FILE)...\n    [--profile NAME] [--parity PERCENT] [--segment SIZE] [-o OUT] [IN]",
 		Short: "Encrypt a file so that it survives damage",
-		Long: `Encrypt IN with age, and store it with error correction. Any one of the
-recipients can decrypt it. A passphrase cannot be combined with keys.
+		Long: `Encrypt IN with age, and store it with error correction. -r, -R and -i may be
+repeated, and any one of the keys then decrypts the file. A passphrase cannot be
+combined with keys.
 
 The usual suffix is .um. OUT appears only when it is complete.`,
 		Example: `  unimod encrypt -i key.txt -o notes.txt.um notes.txt
@@ -38,10 +39,10 @@ The usual suffix is .um. OUT appears only when it is complete.`,
 		RunE: func(cmd *cobra.Command, args []string) error { return explainKeys(e.run(cmd.Context(), args)) },
 	}
 	flags := cmd.Flags()
-	flags.StringArrayVarP(&e.recipientArgs, "recipient", "r", nil, "encrypt to the public key `RECIPIENT` (age or SSH); may be repeated")
-	flags.StringArrayVarP(&e.recipientFiles, "recipients-file", "R", nil, "encrypt to the public keys in `FILE`; may be repeated")
-	flags.StringArrayVarP(&e.identityFiles, "identity", "i", nil, "encrypt to the secret keys in the file `IDENTITY`; may be repeated")
-	flags.BoolVarP(&e.prompt, "passphrase", "p", false, "encrypt with a passphrase, asked for on the terminal")
+	flags.StringArrayVarP(&e.recipientArgs, "recipient", "r", nil, "encrypt to the age or SSH public key `RECIPIENT`")
+	flags.StringArrayVarP(&e.recipientFiles, "recipients-file", "R", nil, "encrypt to the public keys in `FILE`")
+	flags.StringArrayVarP(&e.identityFiles, "identity", "i", nil, "encrypt to the keys in the file `IDENTITY`")
+	flags.BoolVarP(&e.prompt, "passphrase", "p", false, "ask for a passphrase, and encrypt with it")
 	flags.StringVar(&e.passphraseFile, "passphrase-file", "", "encrypt with the passphrase in `FILE`")
 	addContainerFlags(cmd, &e.opts)
 	e.files.AddFlags(cmd)

@@ -43,14 +43,19 @@ func extract(label string, in *cmdio.Input, out *cmdio.Output, r contentReader, 
 	}
 	// r stays open: its read-ahead may be waiting on a stalled pipe, and the
 	// process is about to exit.
-	damaged := isDamage(err) && !foundNothing(err)
-	err = explainInput(in, err)
-	if damaged && salvage {
+	return out.Finish(explainUnextracted(in, err, salvage))
+}
+
+// explainUnextracted is [explainInput] for a command that has --salvage.
+func explainUnextracted(in *cmdio.Input, err error, salvage bool) error {
+	switch {
+	case !isDamage(err) || foundNothing(err):
+	case salvage:
 		err = cmdio.WithHint(err, "nothing could be salvaged")
-	} else if damaged {
+	default:
 		err = cmdio.WithHint(err, "--salvage writes the parts that survive")
 	}
-	return out.Finish(err)
+	return explainInput(in, err)
 }
 
 func reportSalvage(in *cmdio.Input, report seal.Report, cause error) error {
@@ -64,7 +69,7 @@ func reportSalvage(in *cmdio.Input, report seal.Report, cause error) error {
 	if c := report.Container; c != nil && (len(c.Lost) > 0 || c.EndLost) {
 		cause = errors.New("damaged beyond repair")
 		if c.Truncated {
-			cause = fmt.Errorf("damaged beyond repair: %s", describeTruncation(*c))
+			cause = fmt.Errorf("damaged beyond repair, and %s", describeTruncation(*c))
 		}
 	}
 	return cmdio.WithCode(cmdio.Damaged, fmt.Errorf("%s: %w", in.Name, cause))

@@ -43,6 +43,18 @@ func (k *keyring) readPassphraseFile() error {
 	return nil
 }
 
+// strayInPassphrase describes white space in the passphrase file that the user
+// may not mean, or returns "".
+func (k *keyring) strayInPassphrase() string {
+	switch name := cmdio.Quote(k.passphraseFile); {
+	case strings.Contains(k.passphrase, "\n"):
+		return name + " has several lines, and all of them, even blank ones, are part of the passphrase"
+	case textfile.Trim(k.passphrase) != k.passphrase:
+		return name + " has a space at its start or end, which is part of the passphrase"
+	}
+	return ""
+}
+
 // parser returns the parser for the key file at path, or for no file if path is "".
 func (k *keyring) parser(path string) seal.KeyParser {
 	prompt := "Enter passphrase:"
@@ -157,10 +169,8 @@ func (k *keyring) parseRecipients(args []string) ([]age.Recipient, error) {
 // and makes one up if the answer is empty.
 func (k *keyring) newPassphrase() (string, error) {
 	if k.passphrase != "" {
-		if strings.Contains(k.passphrase, "\n") {
-			cmdio.Warnf("the passphrase in %s includes a line break, so it cannot be typed at a prompt", cmdio.Quote(k.passphraseFile))
-		} else if textfile.Trim(k.passphrase) != k.passphrase {
-			cmdio.Warnf("the passphrase in %s starts or ends with a space, which is part of it", cmdio.Quote(k.passphraseFile))
+		if stray := k.strayInPassphrase(); stray != "" {
+			cmdio.Warnf("%s", stray)
 		}
 		return k.passphrase, nil
 	}

@@ -13,7 +13,7 @@ import (
 
 // printReport writes what verify found in one file.
 func printReport(w io.Writer, name string, r container.Report, withMap bool) {
-	row := func(label, text string) { fmt.Fprintf(w, "  %-10s %s\n", label, text) }
+	row := func(label, text string) { printRow(w, label, text) }
 	switch r.Status() {
 	case container.Intact:
 		fmt.Fprintf(w, "%s: intact\n", name)
@@ -29,7 +29,7 @@ func printReport(w io.Writer, name string, r container.Report, withMap bool) {
 	row("content", fmt.Sprintf("%s%s, stored in %s", atLeast, cmdio.Size(r.Size), cmdio.Size(r.StoredSize)))
 	if r.Version != 0 { // otherwise no page header could be read
 		row("code", fmt.Sprintf("%s profile, %d+%d shards, %s", r.Profile, r.DataShards, r.ParityShards, cmdio.Count(int64(r.Segments), "segment")))
-		row("tolerance", fmt.Sprintf("when intact, any one run of %s (%s) in each segment",
+		row("tolerance", fmt.Sprintf("any one run of %s (%s) a segment, if intact",
 			cmdio.Count(r.Tolerance, "byte"), cmdio.Count(r.Tolerance/channel.SectorSize, "sector")))
 	}
 	row("margin", describeMargin(r))
@@ -48,6 +48,20 @@ func printReport(w io.Writer, name string, r container.Report, withMap bool) {
 	if withMap && len(r.Damaged) > 0 {
 		printMap(w, r)
 	}
+}
+
+// printRow writes a labelled line of a report. A long list is folded at its semicolons.
+func printRow(w io.Writer, label, text string) {
+	const width = 66 // with the label, under 80 columns
+	line := ""
+	for item := range strings.SplitAfterSeq(text, "; ") {
+		if line != "" && len(line)+len(item) > width {
+			fmt.Fprintf(w, "  %-10s %s\n", label, strings.TrimSpace(line))
+			label, line = "", ""
+		}
+		line += item
+	}
+	fmt.Fprintf(w, "  %-10s %s\n", label, line)
 }
 
 func describeMargin(r container.Report) string {
@@ -134,10 +148,10 @@ func printMap(w io.Writer, r container.Report) {
 			line.WriteRune('░')
 		}
 		if (i+1)%mapColumns == 0 || i == len(damaged)-1 {
-			fmt.Fprintf(w, "  %-10s %s\n", label, line.String())
+			printRow(w, label, line.String())
 			label = ""
 			line.Reset()
 		}
 	}
-	fmt.Fprintf(w, "  %-10s %s a cell; pages damaged: · none ░ some ▒ most █ all\n", "", cmdio.Size(cell))
+	printRow(w, "", cmdio.Size(cell)+" a cell, with · no ░ some ▒ most █ all pages damaged")
 }

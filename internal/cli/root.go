@@ -97,6 +97,7 @@ func addCompletion(root *cobra.Command) {
 
 // Main runs the command line of the process, and exits.
 func Main() {
+	cobra.EnableCommandSorting = false // help lists commands in the order of their use
 	cmdio.Main(func(ctx context.Context) error { return execute(ctx, os.Args[1:]) })
 }
 
