@@ -22,9 +22,9 @@ const (
 	MaxRecipients = 1024
 
 	// DefaultMaxWorkFactor is the highest scrypt cost, as a power of two, that
-	// a [KeyParser] accepts unless told otherwise. A file at this limit takes
-	// 512 MiB to open. age writes files with a work factor of 18.
-	DefaultMaxWorkFactor = 19
+	// a [KeyParser] accepts unless told otherwise. It is what age writes, and
+	// takes 256 MiB; one step more does not fit in 1 GiB of address space.
+	DefaultMaxWorkFactor = 18
 
 	// MaxKeyFileSize is the largest identity or recipient file, in bytes.
 	MaxKeyFileSize = 16 << 20

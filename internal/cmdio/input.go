@@ -94,6 +94,7 @@ func (f *Files) Open(path string) (*Input, error) {
 	if in.info.Mode().IsRegular() {
 		in.Size = in.info.Size()
 	}
+	widenPipe(in.file, in.info)
 	f.read = append(f.read, source{in.Name, in.info})
 	return in, nil
 }

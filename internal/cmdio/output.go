@@ -143,6 +143,7 @@ func (f *Files) stdout(kind Kind) (*Output, error) {
 	if err := f.notAnInput(info); err != nil {
 		return nil, err
 	}
+	widenPipe(os.Stdout, info)
 	if kind == Secret && info.Mode().IsRegular() && othersCanRead(info) {
 		Warnf("the secret key goes to a file that others can read; -o creates a private one")
 	}

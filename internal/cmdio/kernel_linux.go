@@ -27,3 +27,15 @@ func linkUnnamed(file *os.File, name string) error {
 }
 
 func procPath(file *os.File) string { return "/proc/self/fd/" + strconv.Itoa(int(file.Fd())) }
+
+// widenPipe asks for a pipe buffer of 1 MiB in place of 64 KiB, so that the
+// programs at its two ends wait for each other less often.
+func widenPipe(file *os.File, info fs.FileInfo) {
+	const size = 1 << 20
+	if info.Mode()&fs.ModeNamedPipe == 0 {
+		return
+	}
+	if now, err := unix.FcntlInt(file.Fd(), unix.F_GETPIPE_SZ, 0); err == nil && now < size {
+		_, _ = unix.FcntlInt(file.Fd(), unix.F_SETPIPE_SZ, size) // if refused, it is only slower
+	}
+}

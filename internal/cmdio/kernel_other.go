@@ -14,3 +14,5 @@ func openUnnamed(string, fs.FileMode) *os.File { return nil }
 func linkUnnamed(*os.File, string) error { return errors.ErrUnsupported }
 
 func procPath(*os.File) string { return "" }
+
+func widenPipe(*os.File, fs.FileInfo) {}
