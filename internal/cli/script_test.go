@@ -58,6 +58,7 @@ func withAge(t *testing.T, dir string) testscript.Params {
 		t.Fatalf("building age: %v\n%s", err, out)
 	}
 	p := params(dir)
+	p.Cmds["recipe"] = recipeCommand(t)
 	setup := p.Setup
 	p.Setup = func(env *testscript.Env) error {
 		env.Setenv("PATH", bin+string(filepath.ListSeparator)+env.Getenv("PATH"))
