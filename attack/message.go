@@ -35,23 +35,14 @@ const (
 // message again, for [message.Decrypt], whose checksums then vouch for the text.
 //
 // A header holds a digest of the key, so the result is [Confirmed] unless the
-// header is lost, which only a JSON message survives here. Input that is no
-// message fails with the errors of package message.
+// header is lost and no checksum can take its place. Input that is no message
+// fails with the errors of package message.
 func Message(ctx context.Context, src io.Reader, known []byte) (*Result, io.Reader, error) {
 	src = wire.NewSource(src)
 	c := &capture{known: known[:min(len(known), MaxKnown)]}
-	in, err := wire.NewReader(io.TeeReader(src, &c.prefix))
-	switch {
-	case errors.Is(err, wire.ErrNoHeader):
-		return nil, nil, fmt.Errorf("%w: %w", message.ErrDamaged, err)
-	case err != nil:
+	if err := c.open(ctx, src); err != nil {
 		return nil, nil, err
-	case in.HeaderLost && in.Form == wire.Binary && message.Sniff(c.prefix.Bytes()):
-		return nil, nil, fmt.Errorf("%w: %w, and without the key nothing else gives the size of a block", message.ErrDamaged, wire.ErrNoHeader)
-	case in.HeaderLost && in.Form == wire.Binary:
-		return nil, nil, message.ErrNotMessage
 	}
-	c.in = in
 	for groups := 1; ; groups *= 8 {
 		if err := c.read(ctx, groups); err != nil {
 			return nil, nil, err
@@ -77,6 +68,30 @@ type capture struct {
 	groups  int
 	length  int64 // of the plaintext, once the last trailer has been read
 	done    bool
+}
+
+// open reads the header, or else works out what it said about the blocks.
+func (c *capture) open(ctx context.Context, src io.Reader) error {
+	src = io.TeeReader(src, &c.prefix)
+	start, err := io.ReadAll(io.LimitReader(src, layoutBytes))
+	if err != nil {
+		return err
+	}
+	c.in, err = wire.NewReader(io.MultiReader(bytes.NewReader(start), src))
+	if errors.Is(err, wire.ErrNoHeader) {
+		return fmt.Errorf("%w: %w", message.ErrDamaged, err)
+	}
+	if err != nil || !c.in.HeaderLost || c.in.Form == wire.JSON {
+		return err
+	}
+	var found bool
+	switch c.in.Header, found, err = guessLayout(ctx, start); {
+	case found || err != nil:
+		return err
+	case message.Sniff(start):
+		return fmt.Errorf("%w: %w, and too few blocks are intact to show their size", message.ErrDamaged, wire.ErrNoHeader)
+	}
+	return message.ErrNotMessage
 }
 
 func (c *capture) read(ctx context.Context, groups int) error {
@@ -121,11 +136,27 @@ func (c *capture) attack(ctx context.Context) (*Result, error) {
 // attackHeadless tries each alphabet, narrowest first. Only the checksum of the
 // first group can confirm a key.
 func (c *capture) attackHeadless(ctx context.Context) (result *Result, err error) {
-	opt := Options{MaxTrials: headlessTrials, Confirm: func(key *unimod.Key) bool {
+	// Each trial corrects the group afresh, so allow fewer where it is damaged.
+	group := c.blocks[:min(len(c.blocks), wire.GroupBlocks)]
+	det, _, err := voteDet(ctx, group)
+	if err != nil {
+		return nil, err
+	}
+	trials, s := headlessTrials, sample{det: det}
+	for _, b := range group {
+		if !s.agrees(b) {
+			trials = max(trials-1, 1)
+		}
+	}
+	opt := Options{MaxTrials: trials, Confirm: func(key *unimod.Key) bool {
 		report, err := message.Decrypt(ctx, io.Discard, bytes.NewReader(c.prefix.Bytes()), key)
 		return err == nil || report.Length > 0
 	}}
-	for _, a := range slices.Compact([]wire.Alphabet{c.in.Header.Alphabet, wire.Letters(), {Width: 1}, {Width: 2}, {Width: 3}}) {
+	alphabets := []wire.Alphabet{c.in.Header.Alphabet}
+	if c.in.Form == wire.JSON { // a binary layout already shows the alphabet
+		alphabets = slices.Compact(append(alphabets, standardAlphabets()...))
+	}
+	for _, a := range alphabets {
 		var found *Result
 		switch found, err = c.attackAs(ctx, a, opt); {
 		case err != nil:

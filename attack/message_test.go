@@ -144,6 +144,19 @@ func TestMessageWithPartsRemoved(t *testing.T) {
 	}
 }
 
+func TestBinaryMessageWithoutItsHeader(t *testing.T) {
+	r := seeded(10)
+	for i := range rounds(12) {
+		text, opt := []byte(note), message.Options{}
+		if i%3 == 2 {
+			text, opt.Alphabet = []byte("THEHEADEROFTHISMESSAGEWASDESTROYEDONTHEWAY"), message.Letters
+		}
+		sent := send(t, randomKey(t, r, unimod.FamilyUnimodular, []int{39, 12, 28, 256}[i%4]), text, opt)
+		clear(sent[:80])
+		wantText(t, sent, nil, text)
+	}
+}
+
 func TestKnownTextAsEditorsSaveIt(t *testing.T) {
 	text := []byte("Dear all,\nthe lecture is moved to Friday.\n" + note)
 	sent := send(t, randomKey(t, seeded(7), unimod.FamilyUnimodular, 0), text, message.Options{})
