@@ -85,7 +85,7 @@ func browseKey(p *tab) {
 	p.wantValue(`document.querySelector(".plot").querySelectorAll("circle").length`, "25") // A0 = 0 has no ratio
 
 	p.fill("[name=u1]", "0 1 -1 0")
-	p.wantPart("#convergence", "the ratios repeat")
+	p.wantPart("#convergence", "no limit")
 	p.want(".plot .level", "")
 	p.click(".buttons button:last-child")
 	p.wantPart("#convergence", "exponential")
@@ -162,6 +162,7 @@ func browseAmbiguousRow(p *tab) {
 	p.click("[name=ratio][role=switch]")
 	p.click("[data-view=damage]")
 	p.want("#decoded", "None is chosen.")
+	p.want(".ties .tiles", "SCCK | THCK | UMCK | VRCK | WWCK")
 	p.want(".ties .number:first-child", "1058 | 1283 | 1508 | 1733 | 1958")
 }
 

@@ -37,6 +37,8 @@ type damageReply struct {
 	Block    int             `json:"block"`
 	Report   explain.Report  `json:"report"`
 	Geometry geometry        `json:"geometry"`
+	// CandidateLabels holds the text that each of the report's candidates gives.
+	CandidateLabels [][4]string `json:"candidate_labels"`
 }
 
 type receivedBlock struct {
@@ -66,7 +68,7 @@ func damage(ctx context.Context, r damageRequest) (damageReply, error) {
 	if err != nil {
 		return damageReply{}, err
 	}
-	reply := damageReply{Mn: explain.Strings(t.key.Mn()), Block: r.Block}
+	reply := damageReply{Mn: explain.Strings(t.key.Mn()), Block: r.Block, CandidateLabels: [][4]string{}}
 	for i, b := range received {
 		if err := ctx.Err(); err != nil {
 			return damageReply{}, err
@@ -81,6 +83,9 @@ func damage(ctx context.Context, r damageRequest) (damageReply, error) {
 		if i == r.Block {
 			c := explain.Case{Key: t.key, Range: t.span, Block: b, Verdict: v}
 			reply.Report = c.Report()
+			for _, candidate := range v.Candidates {
+				reply.CandidateLabels = append(reply.CandidateLabels, t.alphabet.labels(t.key.Symbols(candidate.P)))
+			}
 			if reply.Geometry, err = draw(c); err != nil {
 				return damageReply{}, err
 			}

@@ -68,6 +68,8 @@ export function frame(holder, { label, height, x, y, xTicks = [], yTicks = [] })
   };
 }
 
+export const figure = (caption, holder) => h("figure", null, h("figcaption", null, prose(caption)), holder);
+
 /** Returns a key to a plot's marks, from [class, text] pairs. */
 export function legend(...items) {
   return h("ul.legend", null, items.filter(Boolean).map(([kind, text]) => h("li", null, h(`span.swatch.${kind}`), h("span", null, prose(text)))));

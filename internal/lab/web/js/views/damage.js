@@ -37,9 +37,9 @@ function answer(block, report) {
   return [restored(report.candidates[0]), tiles(block.decoded, (i) => (block.decoded[i] === block.labels[i] ? "" : "wrong"))];
 }
 
-function ties(report) {
+function ties({ report, candidate_labels: labels }) {
   return report.status === "ambiguous" && h("ul.ties", { "aria-label": "The tied blocks" },
-    report.candidates.map((candidate) => h("li", null, restored(candidate))));
+    report.candidates.map((candidate, i) => h("li", null, restored(candidate), tiles(labels[i]))));
 }
 
 function reasoning(report) {
@@ -90,7 +90,7 @@ export default {
         decoded.dataset.outcome = outcome(block).kind;
         show(decoded, answer(block, reply.report));
         showVerdict(verdict, reply, s);
-        show(tied, ties(reply.report));
+        show(tied, ties(reply));
         show(steps, reasoning(reply.report));
       },
     };

@@ -6,7 +6,7 @@ import { viewLink } from "../controls.js";
 import { card, count, h, show, table } from "../dom.js";
 import { brief, number, pair, prose } from "../math.js";
 import { drawPlain, drawStretched, drawTrue, scene } from "../plane.js";
-import { legend } from "../plot.js";
+import { figure, legend } from "../plot.js";
 
 const rowNames = ["top", "bottom"];
 
@@ -71,7 +71,6 @@ export default {
     const [stretched, real, plain] = [h("div.plot", { id: "plane" }), h("div.plot"), h("div.plot")];
     const [heading, steps, key, list, which] = [h("span"), h("div"), h("div"), h("div", { id: "solutions" }), h("span", null, "Block")];
     const verdict = verdictBox();
-    const figure = (caption, plot) => h("figure", null, h("figcaption", null, prose(caption)), plot);
     return {
       node: h("div.layout", null,
         h("div.panel", null,

@@ -4,7 +4,7 @@ import { keyRequest } from "../api.js";
 import { button, buttons, cells, counter, randomKey, select, text } from "../controls.js";
 import { card, facts, h, show, svg, table } from "../dom.js";
 import { formula, matrix, number, product, prose, term } from "../math.js";
-import { frame, legend, ticks } from "../plot.js";
+import { figure, frame, legend, ticks } from "../plot.js";
 import { state, update } from "../state.js";
 
 /** Returns U and the start vector as the controls show them for a family. */
@@ -71,7 +71,7 @@ const outcomes = {
 function series(holder, key, label, value, level) {
   const lists = [0, 1].map((i) => key.terms.map((t) => value(t, i)).map((v) => (Math.abs(v) < 1e300 ? v : null)));
   const all = [...lists.flat(), level].filter((v) => v != null);
-  if (all.length === 0) return show(holder, h("p.empty", null, key.phi ? "The values are off any scale." : "There is no limit to measure from."));
+  if (all.length === 0) return show(holder, h("p.empty", null, "The values are off any scale."));
   const [lo, hi] = [Math.min(...all), Math.max(...all)];
   const pad = Math.max((hi - lo) * 0.1, Math.abs(hi) * 1e-4, 1e-3);
   const last = key.terms.length - 1;
@@ -106,20 +106,20 @@ export default {
   fetch: (s, call) => call("key", keyRequest(s)),
   build() {
     const [top, verdict, ratios, errors, terms] = [h("div"), h("p", { id: "convergence" }), h("div.plot"), h("div.plot"), h("div")];
+    const [accuracy, marks] = [figure("Correct decimals of $φ$, by $n$", errors), h("div")];
     const node = h("div.layout", null, controls(), h("div.results.stack", null,
       card("The coding matrix", top),
       card("The ratios", verdict,
-        h("div.pair", null,
-          h("figure", null, h("figcaption", null, prose("Ratio of consecutive terms, by $n$")), ratios),
-          h("figure", null, h("figcaption", null, prose("Correct decimals of $φ$, by $n$")), errors)),
-        legend(["a", "$A_{n+1}/A_n$"], ["b", "$B_{n+1}/B_n$"], ["level", "$φ$"], ["cursor", "this key’s $n$"])),
+        h("div.pair", null, figure("Ratio of consecutive terms, by $n$", ratios), accuracy), marks),
       card("The sequences",
         h("p", null, prose("Both obey $x_{n+1} = t·x_n - d·x_{n-1}$. Terms $n+1$ and $n$ are the columns of $M_n$.")), terms)));
     return {
       node,
       render(key) {
         show(top, codingMatrix(key));
-        show(verdict, h("strong", null, `Convergence: ${key.convergence}. `), prose(outcomes[key.speed]));
+        show(verdict, h("strong", null, key.phi ? `Convergence is ${key.convergence}. ` : "The ratios have no limit. "), prose(outcomes[key.speed]));
+        accuracy.hidden = !key.phi;
+        show(marks, legend(["a", "$A_{n+1}/A_n$"], ["b", "$B_{n+1}/B_n$"], key.phi && ["level", "$φ$"], key.n < key.terms.length && ["cursor", "this key’s $n$"]));
         series(ratios, key, "The ratios of consecutive terms", (t, i) => (t.ratios[i] ? Number(t.ratios[i]) : null),
           key.phi && Math.abs(key.phi.decimal) < 1e300 ? Number(key.phi.decimal) : null);
         series(errors, key, "The decimals to which each ratio agrees with phi", (t, i) => (t.log_errors[i] === null ? null : -t.log_errors[i]));
