@@ -136,6 +136,21 @@ func TestRoundTripAroundChunkBoundaries(t *testing.T) {
 	}
 }
 
+// The age file, not the plaintext, is what must meet a segment's end here.
+func TestRoundTripAroundSegmentBoundaries(t *testing.T) {
+	key := newKey()
+	oneSegment := chunk - len(ageEncrypt(nil, key.Recipient()))
+	for _, boundary := range []int{oneSegment, oneSegment + sealed - 32} {
+		for size := boundary - 1; size <= boundary+1; size++ {
+			plain := noise(size)
+			file := encrypt(plain, container.Options{SegmentSize: chunk, Profile: container.Compact}, key.Recipient())
+			if got := decrypt(t, seal.NewReader, file, key); got.err != nil || !bytes.Equal(got.plain, plain) {
+				t.Errorf("size %d: %d bytes, %v", size, len(got.plain), got.err)
+			}
+		}
+	}
+}
+
 // age's reader is the plain twin of ours: on any file both must release the
 // same bytes, and agree on success.
 func FuzzReaderAgreesWithAge(f *testing.F) {
@@ -146,6 +161,9 @@ func FuzzReaderAgreesWithAge(f *testing.F) {
 	}
 	for which := range uint8(len(files)) {
 		for _, back := range []uint32{0, 1, 16, 23, sealed, sealed + 23} {
+			if testing.Short() && back != 23 {
+				continue
+			}
 			f.Add(which, back, uint32(0), []byte(nil))
 			f.Add(which, back, back, []byte("x"))
 			f.Add(which, back, uint32(1), []byte("x"))

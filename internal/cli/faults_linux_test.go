@@ -73,6 +73,12 @@ func wantDeath(t *testing.T, cmd *exec.Cmd, sig syscall.Signal) {
 	}
 }
 
+// hasUnnamedFiles reports whether a killed command can leave nothing in dir.
+func hasUnnamedFiles(dir string) bool {
+	file, err := os.OpenFile(dir, os.O_WRONLY|unix.O_TMPFILE, 0o600)
+	return err == nil && file.Close() == nil
+}
+
 func TestSignalWhileBlockedOnAPipe(t *testing.T) {
 	b := newBench(t)
 	b.write("out", []byte("old"))
@@ -96,6 +102,12 @@ func TestSignalWhileBlockedOnAPipe(t *testing.T) {
 		wantDeath(t, cmd, c.sig)
 		if string(b.read("out")) != "old" {
 			t.Errorf("%s: the old output was replaced", c.args)
+		}
+		if c.sig == syscall.SIGKILL && !hasUnnamedFiles(b.dir) {
+			drafts, err := filepath.Glob(filepath.Join(b.dir, ".unimod-*.tmp"))
+			if err != nil || len(drafts) != 1 || os.Remove(drafts[0]) != nil {
+				t.Errorf("%s: drafts %q, %v", c.args, drafts, err)
+			}
 		}
 		b.wantOnly("out")
 	}

@@ -126,6 +126,15 @@ func execute(ctx context.Context, args []string) error {
 		}
 	}
 	prepare(root)
+	root.InitDefaultHelpCmd()
+	if help, _, err := root.Find([]string{"help"}); err == nil {
+		help.Args = func(_ *cobra.Command, args []string) error {
+			if cmd, rest, _ := root.Find(args); len(rest) > 0 {
+				return needSubcommand(cmd, rest)
+			}
+			return nil
+		}
+	}
 
 	cmd, err := root.ExecuteContextC(ctx)
 	if !started {

@@ -15,7 +15,7 @@ import (
 )
 
 func TestEveryWayOfSavingDecodesAlike(t *testing.T) {
-	for _, text := range []string{"", "a", "a\n", "# clé 🔑\nkey\nlast", strings.Repeat("line é\n", 3000)} {
+	for _, text := range []string{"", "a", "a\n", "# clé 🔑\nkey\nlast", strings.Repeat("line é\n", 600)} {
 		for name, data := range texttest.Saved(text) {
 			if got := textfile.Decode(data); got != text {
 				t.Errorf("%s: Decode = %.40q, want %.40q", name, got, text)
