@@ -68,7 +68,7 @@ func manPages(r revision) ([]file, error) {
 		// cobra reads the help as Markdown, and ours is plain text.
 		cmd.Short, cmd.Long, cmd.DisableAutoGenTag = escape(cmd.Short), markdown(cmp.Or(cmd.Long, cmd.Short)), true
 		if name, args, ok := strings.Cut(cmd.Use, " "); ok {
-			cmd.Use = name + " " + escape(strings.Join(strings.Fields(args), " "))
+			cmd.Use = name + " " + oneLine(args)
 		}
 		cmd.DisableFlagsInUseLine = true
 		cmd.Long += "\n\n# OPTIONS\n" + takeFlags(cmd)
@@ -91,7 +91,7 @@ func takeFlags(cmd *cobra.Command) string {
 		var alone pflag.FlagSet
 		alone.AddFlag(f)
 		if name, usage, ok := strings.Cut(strings.TrimSpace(alone.FlagUsages()), "   "); ok {
-			list.WriteString("**" + escape(name) + "**\n: " + escape(strings.TrimSpace(usage)) + "\n\n")
+			list.WriteString("**" + escape(name) + "**\n: " + oneLine(usage) + "\n\n")
 		}
 		f.Hidden = true
 	})
@@ -111,6 +111,8 @@ func markdown(text string) string {
 	}
 	return strings.Join(paragraphs, "\n\n")
 }
+
+func oneLine(text string) string { return escape(strings.Join(strings.Fields(text), " ")) }
 
 func escape(text string) string {
 	var b strings.Builder

@@ -102,7 +102,7 @@ func checkDeb(t *testing.T, dist, version string, target target) {
 	copyright := s.read("usr/share/doc/unimod/copyright")
 	contains(t, copyright, "The unimod authors")
 	checkBinary(t, s.path("usr/bin/unimod"), version, target, copyright)
-	contains(t, []byte(s.run("gzip", "-dc", "usr/share/man/man1/unimod-encrypt.1.gz")), "--profile standard|compact", "[IN]")
+	contains(t, []byte(s.run("gzip", "-dc", "usr/share/man/man1/unimod-encrypt.1.gz")), "--recipient RECIPIENT", "[IN]")
 	for _, name := range debianCompletions {
 		contains(t, s.read(name), "__complete")
 	}
