@@ -112,7 +112,7 @@ func (r *Reader) consume(n int) {
 // after it, in the body that has just been read.
 func (r *Reader) advance() {
 	if r.ahead == nil {
-		r.readAhead(nil)
+		r.readAhead(r.body)
 	}
 	spent := r.body
 	select {
@@ -121,7 +121,7 @@ func (r *Reader) advance() {
 	case <-r.ctx.Done():
 		return
 	}
-	if r.err == nil {
+	if r.err == nil && cap(r.body) < largeBody {
 		r.readAhead(spent)
 	}
 }

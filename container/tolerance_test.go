@@ -53,16 +53,19 @@ func TestAnyOneSectorOfASmallFile(t *testing.T) {
 		for _, size := range []int{0, 1, 1000, 5800, 6000, 42096, 42097} {
 			content := random(size, size)
 			stored := wrap(t, content, opts)
-			step := page / 2
-			if testing.Short() {
-				step = 5*page + 32
+			var places []int // on a page boundary, or astride one at or near a header
+			for at := 0; at < len(stored); at += page {
+				places = append(places, at, at+32, at+65, at+2080)
 			}
-			for at := 0; at < len(stored); at += step {
-				d := burst(at+at%page/64, page) // on a page boundary, or astride one
-				for _, d.Fill = range []channel.Fill{channel.FillZeros, channel.FillGarbage} {
-					mustRecover(t, content, stored, apply(t, d, stored))
+			for i, at := range places {
+				if testing.Short() && i%7 != 0 {
+					continue
 				}
-				mustRead(t, content, stored, apply(t, channel.Damage{Deletes: d.Bursts}, stored))
+				d := burst(at, page)
+				for _, d.Fill = range []channel.Fill{channel.FillZeros, channel.FillGarbage} {
+					mustRead(t, content, stored, apply(t, d, stored))
+				}
+				mustRecover(t, content, stored, apply(t, channel.Damage{Deletes: d.Bursts}, stored))
 			}
 		}
 	}

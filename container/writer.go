@@ -75,7 +75,7 @@ func NewWriter(ctx context.Context, dst io.Writer, opts Options) (*Writer, error
 		ctx: ctx, dst: dst, opts: opts, id: binary.LittleEndian.Uint64(id[:]),
 		segment: opts.segmentSize(), free: make(chan []byte, maxBodies), bodies: 1,
 	}
-	w.body = segment.BodySize(opts.shape(page.MaxLead, w.segment))
+	w.body = buffer.Roomy(segment.BodySize(opts.shape(0, w.segment)))
 	return w, nil
 }
 
@@ -137,8 +137,7 @@ func (w *Writer) room() []byte {
 }
 
 func (w *Writer) newBody() []byte {
-	// Large segments make do with two bodies, to stay within the memory limit.
-	if len(w.free) == 0 && w.bodies < maxBodies-w.body/(48<<20) {
+	if len(w.free) == 0 && w.bodies < maxBodies-w.body/largeBody {
 		w.bodies++
 		return buffer.Grow(nil, w.body)
 	}

@@ -17,5 +17,14 @@ func Grow(b []byte, n int) []byte {
 	return grown[:copy(grown, b)]
 }
 
+// Roomy returns n with enough added for the segments after the first, which are
+// a little larger. A second buffer for them would double the memory in use.
+func Roomy(n int) int { return n + n/32 }
+
 // Sized returns a slice of length n with any contents, reusing b if it can.
-func Sized(b []byte, n int) []byte { return Grow(b[:0], n)[:n] }
+func Sized(b []byte, n int) []byte {
+	if cap(b) < n {
+		b = Grow(nil, Roomy(n))
+	}
+	return b[:n]
+}

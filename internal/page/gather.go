@@ -66,8 +66,12 @@ func (f *Finder) gather(t *tally, n int) {
 	switch {
 	case n < len(f.queue) && f.queue[n].tally.ID == t.ID && f.queue[n].tally.Offset == t.End():
 		f.placeBefore(n, pages+f.queue[n].page, f.queue[n].offset)
-	case n == len(f.queue) && t.Last && copies[pages-1].Bytes != nil:
-		f.placeBefore(n, pages, f.size)
+	case n == len(f.queue) && t.Last:
+		// The stream's end is no header: it may as well be a cut. So the last page
+		// as placed by it is a second reading even where there is no first.
+		if last, b := &copies[pages-1], f.window.page(f.size-Size); last.Other == nil && b != last.Bytes {
+			last.Other = b
+		}
 	}
 }
 
@@ -78,7 +82,7 @@ func (f *Finder) placeBefore(i, page int, offset int64) {
 	if i > 0 {
 		previous = f.queue[i-1].offset
 	}
-	for ; page > 0 && offset > previous && offset-Size != previous; page, offset = page-1, offset-Size {
+	for ; page > 0 && offset > previous; page, offset = page-1, offset-Size {
 		if page <= len(f.found.Copies) {
 			f.place(&f.found.Copies[page-1], offset-Size, false, false)
 		}

@@ -58,7 +58,7 @@ func (f *Finder) Detach() bool {
 	if f.Exhausted() || !f.littleLeft() || cap(f.window.bytes) > maxStored*2/3 {
 		return false
 	}
-	other := buffer.Sized(f.detached, cap(f.window.bytes))
+	other := buffer.Grow(f.detached[:0], cap(f.window.bytes))
 	f.detached = f.window.bytes
 	f.window.keepIn(other, f.needed())
 	f.found, f.foundBefore = f.foundBefore, f.found

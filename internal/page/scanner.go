@@ -34,7 +34,7 @@ func newScanner(r io.Reader) scanner {
 // grows by half at least, so that forged sizes cannot force copy after copy.
 func (s *scanner) reserve(stored int) {
 	if have := cap(s.window.bytes) - windowSlack; stored > have {
-		s.window.bytes = buffer.Grow(s.window.bytes, windowSlack+min(max(stored, have+have/2), maxStored))
+		s.window.bytes = buffer.Grow(s.window.bytes, windowSlack+min(max(buffer.Roomy(stored), have+have/2), maxStored))
 	}
 }
 

@@ -150,9 +150,6 @@ func (c *Codec) retry(w *worker, index int) bool {
 	stripe, i := index/page.StripeShards, index%page.StripeShards
 	var planes, group wordcode.Planes
 	suspect, twice, missing := c.planes(&planes, stripe, 0)
-	if missing > 2 {
-		return false
-	}
 	if c.Compact {
 		found := &c.copies[c.pageOf(stripe, i/page.CompactPageShards)]
 		at := i % page.CompactPageShards * shard.Size
@@ -160,6 +157,9 @@ func (c *Codec) retry(w *worker, index int) bool {
 		// Mending noise is the one risk, so it takes a header that shows a live page.
 		return c.unpack(payload(found, true)[at:][:shard.Size], index) == 0 ||
 			found.Header && shard.Mend(data, payload(found, false)[at:], pad, seed)
+	}
+	if missing > 2 {
+		return false
 	}
 	for others := twice; ; others = (others - 1) & twice {
 		c.planes(&planes, stripe, others)
