@@ -34,6 +34,7 @@ numbers, det P and the column ratio c21/c11, let the receiver correct errors.`,
 	cmd.AddCommand(decryptCommand())
 	cmd.AddCommand(correctCommand())
 	cmd.AddCommand(attackCommand())
+	cmd.AddCommand(simulateCommand())
 	return cmd
 }
 

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -65,14 +64,8 @@ written as 0.01, 1e-2 or 1%. To cut the head, use --delete 0:LEN.`,
 
 func rateFlag(rate *float64) parsedFlag {
 	return parsedFlag{"rate", func(s string) (err error) {
-		// Moving the point in the text makes 1% the very same number as 0.01.
-		if number, ok := strings.CutSuffix(s, "%"); ok {
-			s = strings.TrimSpace(number) + "e-2"
-		}
-		if *rate, err = strconv.ParseFloat(s, 64); err != nil || (channel.Damage{BitErrorRate: *rate}).Validate() != nil {
-			return errors.New("want a rate from 0 to 1, such as 0.01, 1e-2 or 1%")
-		}
-		return nil
+		*rate, err = cmdio.ParseRate(s)
+		return err
 	}}
 }
 
