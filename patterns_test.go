@@ -91,8 +91,8 @@ func TestLargeKeysNeedNoSearch(t *testing.T) {
 						b.C[i] = add(b.C[i], big.NewInt(1+rng.Int64()))
 					}
 				}
-				if v := d.Correct(b); v.Status != Corrected || !v.Candidates[0].P.Equal(p) || v.Work > 20 {
-					t.Errorf("%s, %s, %v wrong: %s after %d units", family, data, pattern, v.Status, v.Work)
+				if v := d.Correct(b); v.Status != Corrected || !v.Candidates[0].P.Equal(p) || v.work > 20 {
+					t.Errorf("%s, %s, %v wrong: %s after %d units", family, data, pattern, v.Status, v.work)
 				}
 			}
 		}
@@ -104,8 +104,8 @@ func TestLimitsAreReported(t *testing.T) {
 	b := golden.Encrypt(NewMatrix(4e11, 3e11+7, 5e11+1, 2e11))
 	b.C[0], b.C[1], b.C[2] = nil, nil, nil
 	if v := must(NewDecoder(golden, Options{Range: wide, MaxWork: 500})).Correct(b); v.Status != Uncorrectable || !v.GaveUp ||
-		v.Work > 500 || v.Candidates != nil || v.Steps[0].Outcome != OutOfWork {
-		t.Errorf("a huge search gave %s, GaveUp %v, after %d units", v.Status, v.GaveUp, v.Work)
+		v.work > 500 || v.Candidates != nil || v.Steps[0].Outcome != OutOfWork {
+		t.Errorf("a huge search gave %s, GaveUp %v, after %d units", v.Status, v.GaveUp, v.work)
 	}
 
 	key, tie := must(Cat(4)), received("?,?,450,172", 176, "") // five candidates

@@ -51,11 +51,11 @@ func (s *search) spend() bool {
 	if s.stopped() {
 		return false
 	}
-	if s.Work > s.opt.MaxWork-s.cost {
+	if s.work > s.opt.MaxWork-s.cost {
 		s.GaveUp = true
 		return false
 	}
-	s.Work += s.cost
+	s.work += s.cost
 	return true
 }
 

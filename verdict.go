@@ -24,12 +24,12 @@ type Verdict struct {
 	// GaveUp reports that the search reached Options.MaxWork. The Status is then
 	// Ambiguous if a tie was already certain, and otherwise Uncorrectable.
 	GaveUp bool
-	// Work is the work spent, in the units of Options.MaxWork.
-	Work int
 	// Checks are the results of testing the block as it was received.
 	Checks Checks
 	// Steps are the hypotheses tried, in order. A clean block needs none.
 	Steps []Step
+
+	work int // spent, in the units of Options.MaxWork
 }
 
 // A Candidate is a valid block and its plaintext.

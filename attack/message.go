@@ -88,8 +88,8 @@ func (c *capture) open(ctx context.Context, src io.Reader) error {
 	switch c.in.Header, found, err = guessLayout(ctx, start); {
 	case found || err != nil:
 		return err
-	case message.Sniff(start):
-		return fmt.Errorf("%w: %w, and too few blocks are intact to show their size", message.ErrDamaged, wire.ErrNoHeader)
+	case message.Sniff(start) || wire.HasTrailer(start):
+		return fmt.Errorf("%w: %w, and too few blocks are intact and in place to show their size", message.ErrDamaged, wire.ErrNoHeader)
 	}
 	return message.ErrNotMessage
 }

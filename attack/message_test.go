@@ -157,6 +157,13 @@ func TestBinaryMessageWithoutItsHeader(t *testing.T) {
 	}
 }
 
+func TestMessageWithItsStartCutOffIsDamaged(t *testing.T) {
+	sent := send(t, randomKey(t, seeded(11), unimod.FamilyUnimodular, 0), []byte(note), message.Options{})
+	if _, _, err := attack.Message(t.Context(), bytes.NewReader(sent[100:]), nil); !errors.Is(err, message.ErrDamaged) {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestKnownTextAsEditorsSaveIt(t *testing.T) {
 	text := []byte("Dear all,\nthe lecture is moved to Friday.\n" + note)
 	sent := send(t, randomKey(t, seeded(7), unimod.FamilyUnimodular, 0), text, message.Options{})

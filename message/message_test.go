@@ -8,6 +8,7 @@ import (
 	"io"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -226,18 +227,51 @@ func TestForgedWidth(t *testing.T) {
 func TestReencodedBinary(t *testing.T) {
 	key := defaultKey(1)
 	msg := encrypted(randomBytes(1, 100), key, Options{})
-	var utf16, latin1 []byte
+	var utf16, latin1, sevenBits, ascii []byte
 	for _, b := range msg {
 		utf16, latin1 = append(utf16, b, 0), append(latin1, string(rune(b))...)
+		sevenBits = append(sevenBits, b&0x7f)
+		if b > 0x7f {
+			b = '?'
+		}
+		ascii = append(ascii, b)
 	}
 	for name, converted := range map[string][]byte{
 		"LF to CRLF":  bytes.ReplaceAll(msg, []byte("\n"), []byte("\r\n")),
 		"CRLF to LF":  bytes.ReplaceAll(msg, []byte("\r\n"), []byte("\n")),
 		"UTF-16":      append([]byte("\xff\xfe"), utf16...),
+		"CR to LF":    bytes.ReplaceAll(msg, []byte("\r"), []byte("\n")),
+		"seven bits":  sevenBits,
+		"ASCII":       ascii,
+		"dropped":     bytes.ToValidUTF8(msg, nil),
 		"Latin-1":     latin1,
 		"replacement": bytes.ToValidUTF8(msg, []byte("\ufffd")),
 	} {
 		wantError(t, name, converted, key, nil, ErrReencoded)
+	}
+}
+
+// Noise is damage: it is never blamed on a conversion, a cut or another format.
+func TestNoiseIsCalledDamage(t *testing.T) {
+	key, plain, r := defaultKey(1), randomBytes(1, 12), rand.New(seeded(2))
+	sent := encrypted(plain, key, Options{})
+	for trial := range 600 {
+		msg, rate := bytes.Clone(sent), []float64{0.01, 0.02, 0.03}[trial%3]
+		for bit := range 8 * len(msg) {
+			if r.Float64() < rate {
+				msg[bit/8] ^= 1 << (bit % 8)
+			}
+		}
+		if trial%2 == 1 { // and a byte that slips in between two copies of the header
+			msg = slices.Insert(msg, 20, 0)
+		}
+		got, _, err := decrypted(msg, key)
+		if err == nil && bytes.Equal(got, plain) {
+			continue
+		}
+		if !errors.Is(err, ErrDamaged) || !Sniff(msg) || strings.Contains(err.Error(), "inside its header") {
+			t.Errorf("trial %d: Sniff is %v, and the error %v", trial, Sniff(msg), err)
+		}
 	}
 }
 
@@ -295,11 +329,13 @@ func TestFaults(t *testing.T) {
 func TestReadWithoutKey(t *testing.T) {
 	key := must(unimod.Golden(10))
 	for _, format := range formats() {
-		m := must(wire.Read(bytes.NewReader(encrypted([]byte("MATHS"), key, Options{Letters, format})), 10))
-		if m.Length != 5 || len(m.Blocks) != 2 || m.Header.Alphabet != wire.Letters() || !m.Header.Matches(key) || m.Header.Matches(defaultKey(1)) {
-			t.Fatalf("%s: got %+v", format, m)
+		in := must(wire.NewReader(bytes.NewReader(encrypted([]byte("MATHS"), key, Options{Letters, format}))))
+		f := must(in.Next())
+		h, blocks := in.Header, in.Blocks(f)
+		if f.Trailer.Length != 5 || len(blocks) != 2 || h.Alphabet != wire.Letters() || !h.Matches(key) || h.Matches(defaultKey(1)) {
+			t.Fatalf("%s: got %+v and %+v", format, h, f)
 		}
-		if got := string(wire.AppendJSONBlock(nil, m.Blocks[0])); got != `{"c":["1068","660","2076","1283"],"det":"84","ratio":"1.9438"}`+"\n" {
+		if got := string(wire.AppendJSONBlock(nil, blocks[0])); got != `{"c":["1068","660","2076","1283"],"det":"84","ratio":"1.9438"}`+"\n" {
 			t.Errorf("%s: the first block is %s", format, got)
 		}
 	}

@@ -86,14 +86,18 @@ func rebuildHeader(ctx context.Context, start []byte, key *unimod.Key, damaged *
 			best, mostValid = in.Header, valid
 		}
 	}
+	headerBound := 512 // a JSON header has no fixed size
+	if damaged.Form == wire.Binary {
+		headerBound = wire.BinaryHeaderBytes
+	}
 	switch {
 	case mostValid > 0:
 		return best, nil
 	case len(start) == 0:
 		return best, fmt.Errorf("%w: it is empty", ErrNotMessage)
-	case wire.Sniff(start) && !sawTrailer && len(start) < 512:
+	case wire.Sniff(start) && !sawTrailer && len(start) < headerBound:
 		return best, fmt.Errorf("%w: %w: it ends after %d bytes, inside its header", ErrDamaged, ErrTruncated, len(start))
-	case damaged.Header.Matches(key) || damaged.Form == wire.Binary && sawTrailer:
+	case damaged.Header.Matches(key) || damaged.Form == wire.Binary && (sawTrailer || wire.Sniff(start)):
 		return best, fmt.Errorf("%w: the header is lost, and no block fits this key", ErrDamaged)
 	case damaged.Form == wire.JSON && sawTrailer:
 		return best, fmt.Errorf("%w: the header is damaged, and no block fits this key", ErrWrongKey)

@@ -11,9 +11,9 @@ import (
 	"unicode"
 )
 
-// MaxDigits is the length of the longest number. It allows the determinant of
+// maxDigits is the length of the longest number. It allows the determinant of
 // the largest symbols under the largest key.
-const MaxDigits = 10_000
+const maxDigits = 10_000
 
 // Lost is how an entry known to be lost is written.
 const Lost = "?"
@@ -53,8 +53,8 @@ func Int(s string) (*big.Int, error) {
 	if !isDigits(digits) {
 		return nil, fmt.Errorf("%s is not a whole number", quote(s))
 	}
-	if len(digits) > MaxDigits {
-		return nil, fmt.Errorf("a number has %d digits, and the limit is %d", len(digits), MaxDigits)
+	if len(digits) > maxDigits {
+		return nil, fmt.Errorf("a number has %d digits, and the limit is %d", len(digits), maxDigits)
 	}
 	z, _ := new(big.Int).SetString(s, 10)
 	return z, nil

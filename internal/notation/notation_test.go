@@ -27,7 +27,7 @@ func TestEntries(t *testing.T) {
 		"1,2,3,1_0":     "not a whole number",
 		"1,2,- 3":       "not a whole number",
 		"1,2,3,\x1b[2J": `"\x1b"`,
-		"1,2,3," + strings.Repeat("9", MaxDigits+1): "the limit is",
+		"1,2,3," + strings.Repeat("9", maxDigits+1): "the limit is",
 	} {
 		if _, err := Entries(typed, 4); err == nil || !strings.Contains(err.Error(), says) {
 			t.Errorf("%.20q: got %v, want %q", typed, err, says)

@@ -9,10 +9,10 @@ import (
 )
 
 const (
-	// MaxWidth is the most bytes in one symbol.
-	MaxWidth = 3
-	// MaxSymbols is the size of the largest custom alphabet.
-	MaxSymbols = 4096
+	// maxWidth is the most bytes in one symbol.
+	maxWidth = 3
+	// maxSymbols is the size of the largest custom alphabet.
+	maxSymbols = 4096
 	// Padding is the value that fills the last block.
 	Padding = 1
 )
@@ -48,7 +48,7 @@ func Letters() Alphabet { return Alphabet{} }
 // smaller and faster message, but need a larger key. The width is the greatest
 // at which a random entry is that of a valid row at most once in 256 times.
 func Bytes(key *unimod.Key) Alphabet {
-	for width := MaxWidth; width > 1; width-- {
+	for width := maxWidth; width > 1; width-- {
 		if key.AlwaysCorrectsOne(unimod.NewRange(1, 1<<(8*width+8)), unimod.RatioDigits) {
 			return Alphabet{Width: width}
 		}
@@ -58,8 +58,8 @@ func Bytes(key *unimod.Key) Alphabet {
 
 // Custom returns the alphabet of the given characters.
 func Custom(symbols string) (Alphabet, error) {
-	if n := utf8.RuneCountInString(symbols); n < 2 || n > MaxSymbols {
-		return Alphabet{}, fmt.Errorf("an alphabet has 2 to %d characters, not %d", MaxSymbols, n)
+	if n := utf8.RuneCountInString(symbols); n < 2 || n > maxSymbols {
+		return Alphabet{}, fmt.Errorf("an alphabet has 2 to %d characters, not %d", maxSymbols, n)
 	}
 	seen := map[rune]bool{}
 	for _, r := range symbols {

@@ -3,13 +3,17 @@ package wire
 import (
 	"bufio"
 	"bytes"
+	"encoding/binary"
 	"fmt"
+	"math/bits"
 	"strings"
 
 	"github.com/unimod-go/unimod/internal/textfile"
 )
 
 const (
+	// BinaryHeaderBytes is the size of a binary header, without a custom alphabet.
+	BinaryHeaderBytes = copies * (headerSize + crcSize)
 	// headerReach is how far into the input a binary header is looked for.
 	headerReach = 256
 	// trailerReach is how far past its place a trailer is looked for.
@@ -20,8 +24,36 @@ func findHeader(head []byte) record {
 	return findRecord(head[:min(len(head), headerReach)], magic, headerSize, nil, 0)
 }
 
+// noisyHeader reports whether head has two copies of the magic at their true
+// distance, give or take some flipped bits. A conversion to text is told from
+// noise by its consistency: it moves the copies apart or together, or else
+// changes them all alike.
+func noisyHeader(head []byte) bool {
+	const (
+		step      = headerSize + crcSize
+		mostFlips = 10 // of 64; other data differs in about 32
+	)
+	want := binary.LittleEndian.Uint64([]byte(magic))
+	at := func(off int) (mark uint64, near bool) {
+		if off+len(magic) > len(head) {
+			return 0, false
+		}
+		mark = binary.LittleEndian.Uint64(head[off:])
+		return mark, bits.OnesCount64(mark^want) <= mostFlips
+	}
+	for off := range min(len(head), headerReach) {
+		first, near := at(off)
+		for i := 1; near && i < copies; i++ {
+			if other, near := at(off + i*step); near && (other != first || other == want) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // reencoded reports whether the copies of the magic have kept their letters,
-// but none is whole and in its place.
+// but none is whole and in its place, and noise does not explain that.
 func reencoded(head []byte) bool {
 	head = head[:min(len(head), 2*headerReach)]
 	for i := range copies {
@@ -31,7 +63,12 @@ func reencoded(head []byte) bool {
 	}
 	text := textfile.Decode(head)
 	first := strings.Index(text, magic[1:4])
-	return 0 <= first && first <= 6 && strings.Count(text, magic[1:4]) >= 2
+	return 0 <= first && first <= 6 && strings.Count(text, magic[1:4]) >= 2 && !noisyHeader(head)
+}
+
+// HasTrailer reports whether data holds a trailer of the binary form.
+func HasTrailer(data []byte) bool {
+	return findRecord(data, trailerMark, trailerSize, nil, 0).found()
 }
 
 func (r *Reader) openBinary(src *bufio.Reader, rec record) error {

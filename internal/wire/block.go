@@ -15,8 +15,8 @@ const (
 	ratioSign  = 1 << 6
 )
 
-// MaxScaled returns 10^RatioDigits, the largest value that a ratio's digits take.
-func (h Header) MaxScaled() uint64 {
+// maxScaled returns 10^RatioDigits, the largest value that a ratio's digits take.
+func (h Header) maxScaled() uint64 {
 	n := uint64(1)
 	for range h.RatioDigits {
 		n *= 10
@@ -25,7 +25,7 @@ func (h Header) MaxScaled() uint64 {
 }
 
 // RatioBytes returns the size of a binary ratio.
-func (h Header) RatioBytes() int { return (bits.Len64(h.MaxScaled()) + RatioShift + 7) / 8 }
+func (h Header) RatioBytes() int { return (bits.Len64(h.maxScaled()) + RatioShift + 7) / 8 }
 
 // BlockSize returns the size of a binary block.
 func (h Header) BlockSize() int { return 4*h.EntryBytes + h.DetBytes + h.RatioBytes() }
@@ -34,7 +34,7 @@ func (h Header) BlockSize() int { return 4*h.EntryBytes + h.DetBytes + h.RatioBy
 // it is too large or too small for its field.
 func (h Header) Ratio(c unimod.Matrix) unimod.Ratio {
 	r := unimod.SignificantRatio(c, uint8(h.RatioDigits))
-	if !r.Present() || r.Places > MaxPlaces || r.Scaled.CmpAbs(new(big.Int).SetUint64(h.MaxScaled())) > 0 {
+	if !r.Present() || r.Places > MaxPlaces || r.Scaled.CmpAbs(new(big.Int).SetUint64(h.maxScaled())) > 0 {
 		return unimod.Ratio{}
 	}
 	return r

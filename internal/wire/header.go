@@ -121,10 +121,10 @@ func parseHeader(b []byte) (h Header, customSize int, err error) {
 		Signed: b[10] == 1, DetBytes: int(b[11]), RatioDigits: int(b[12]),
 		EntryBytes: int(binary.LittleEndian.Uint16(b[13:])), KeyID: [8]byte(b[17:]),
 	}
-	if code <= MaxWidth {
+	if code <= maxWidth {
 		h.Alphabet.Width = int(code)
 	}
-	if code == 0 || code > codeCustom || b[10] > 1 || (code == codeCustom) != (customSize > 0) || customSize > 4*MaxSymbols ||
+	if code == 0 || code > codeCustom || b[10] > 1 || (code == codeCustom) != (customSize > 0) || customSize > 4*maxSymbols ||
 		h.EntryBytes < 1 || h.EntryBytes > maxEntryBytes || h.DetBytes < 1 || h.DetBytes > 7 ||
 		h.RatioDigits < 1 || h.RatioDigits > unimod.RatioDigits {
 		return h, 0, fmt.Errorf("%w: its header has sizes outside the limits", ErrNotMessage)

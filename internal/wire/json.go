@@ -128,7 +128,7 @@ func (r *Reader) openJSON(src io.Reader) error {
 	h := &r.Header
 	if custom, err := Custom(o.text("symbols")); err == nil {
 		h.Alphabet = custom
-	} else if width, _ := strconv.Atoi(o.text("width")); 1 <= width && width <= MaxWidth {
+	} else if width, _ := strconv.Atoi(o.text("width")); 1 <= width && width <= maxWidth {
 		h.Alphabet.Width = width
 	}
 	parseHex(h.KeyID[:], o.word("key"))

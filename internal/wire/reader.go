@@ -70,7 +70,7 @@ const sniffSize = 4096
 func Sniff(head []byte) bool {
 	head = head[:min(len(head), sniffSize)]
 	text := textfile.Trim(textfile.Decode(head))
-	return bytes.HasPrefix(head, []byte(magic)) || findHeader(head).found() || reencoded(head) ||
+	return bytes.HasPrefix(head, []byte(magic)) || findHeader(head).found() || noisyHeader(head) || reencoded(head) ||
 		strings.IndexAny(text, "{[") == 0 && strings.Contains(text, `"`+formatName+`"`)
 }
 
@@ -94,7 +94,7 @@ func NewReader(src io.Reader) (*Reader, error) {
 		return nil, ErrReencoded
 	}
 	r.HeaderLost, r.binary.src = true, buffered
-	discard(buffered, recordSize(headerSize))
+	discard(buffered, BinaryHeaderBytes)
 	return r, nil
 }
 
@@ -129,43 +129,6 @@ func (r *Reader) Blocks(f Frame) []unimod.Block {
 		blocks = append(blocks, r.Header.ParseBlock(data))
 	}
 	return blocks
-}
-
-// A Message is what anyone can read of a message without the key.
-type Message struct {
-	Form   Form
-	Header Header
-	// Blocks are as received: they may be damaged, and in JSON may lack fields.
-	Blocks []unimod.Block
-	// Length is that of the whole plaintext in units, or -1 if the last trailer
-	// was not reached. The last block is filled with Padding beyond it.
-	Length int64
-}
-
-// Read returns the header of a message and its first maxBlocks blocks or fewer.
-func Read(src io.Reader, maxBlocks int) (*Message, error) {
-	r, err := NewReader(src)
-	if err != nil {
-		return nil, err
-	}
-	if r.HeaderLost && r.Form == JSON {
-		return nil, ErrNoHeader
-	} else if r.HeaderLost {
-		return nil, ErrNotMessage
-	}
-	m := &Message{Form: r.Form, Header: r.Header, Length: -1}
-	for done := false; !done && len(m.Blocks) < maxBlocks; {
-		f, err := r.Next()
-		if err != nil {
-			return nil, err
-		}
-		m.Blocks, done = append(m.Blocks, r.Blocks(f)...), f.EOF
-		if f.Trailer != nil && f.Trailer.End != More {
-			m.Length, done = f.Trailer.Length, true
-		}
-	}
-	m.Blocks = m.Blocks[:min(len(m.Blocks), max(maxBlocks, 0))]
-	return m, nil
 }
 
 // A Source counts what is read, and repeats the first error, io.EOF included.

@@ -17,6 +17,19 @@ func goldenHeader(t testing.TB, a Alphabet) Header {
 	return NewHeader(key, a)
 }
 
+// firstFrame reads the header and the first group of a message.
+func firstFrame(msg []byte) (*Reader, Frame, error) {
+	r, err := NewReader(bytes.NewReader(msg))
+	if err != nil {
+		return nil, Frame{}, err
+	}
+	if r.HeaderLost {
+		return nil, Frame{}, ErrNoHeader
+	}
+	f, err := r.Next()
+	return r, f, err
+}
+
 func TestForgedHeaders(t *testing.T) {
 	for name, c := range map[string]struct {
 		at    int
@@ -34,7 +47,7 @@ func TestForgedHeaders(t *testing.T) {
 	} {
 		body := goldenHeader(t, Letters()).appendBinary(nil)[:headerSize]
 		body[c.at] = c.value
-		if _, err := Read(bytes.NewReader(appendRecord(nil, body)), 1); !errors.Is(err, c.want) {
+		if _, _, err := firstFrame(appendRecord(nil, body)); !errors.Is(err, c.want) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}
@@ -48,7 +61,7 @@ func TestLargestKeyFitsTheHeader(t *testing.T) {
 	h := NewHeader(key, Bytes(key))
 	b := h.Encrypt(key, []uint32{1 << 24, 1 << 24, 1, 1 << 24})
 	for _, msg := range [][]byte{h.AppendBlock(h.appendBinary(nil), b), AppendJSONBlock(h.appendJSON(nil), b)} {
-		if m, err := Read(bytes.NewReader(msg), 9); err != nil || len(m.Blocks) != 1 || !m.Blocks[0].C.Equal(b.C) || m.Length != -1 {
+		if r, f, err := firstFrame(msg); err != nil || len(r.Blocks(f)) != 1 || !r.Blocks(f)[0].C.Equal(b.C) || f.Trailer != nil {
 			t.Errorf("%.20q: %v", msg, err)
 		}
 	}
@@ -64,12 +77,12 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, header, rest []byte) {
 		msg := append(appendRecord(nil, header), rest...)
-		m, err := Read(bytes.NewReader(msg), 10)
+		r, frame, err := firstFrame(msg)
 		if err != nil {
 			return
 		}
-		if len(m.Blocks) > 10 || m.Length > MaxLength || m.Header.Alphabet.Range().Max.Sign() <= 0 {
-			t.Fatalf("got %+v", m)
+		if len(r.Blocks(frame)) > len(msg) || frame.Trailer != nil && frame.Trailer.Length > MaxLength || r.Header.Alphabet.Range().Max.Sign() <= 0 {
+			t.Fatalf("got %+v and %+v", r.Header, frame)
 		}
 	})
 }
