@@ -20,7 +20,8 @@ type Certainty string
 const (
 	// Confirmed means that a checksum, or Options.Confirm, accepted the key.
 	Confirmed Certainty = "confirmed"
-	// Derived means that the key is the only one that fits the given plaintext.
+	// Derived means that the key is the only one that fits the given plaintext,
+	// or, from [SolveBlock] with det P = 0, the only golden or k-golden one.
 	Derived Certainty = "derived"
 	// Statistical means that other keys fit too, and that this one gives the
 	// text most like English. It may be wrong.

@@ -113,6 +113,9 @@ func encryptIn(b *base, key *Key, p unimod.Matrix, places uint8) Block {
 // Decrypt returns the matrix of integers that encrypts to b, within one unit of
 // the last place. It fails with [ErrDamaged] if there is none or if det P
 // disagrees, and with [ErrPrecision] if b has too few places to tell.
+//
+// It cannot always notice a wrong key: if x is off by a whole number, the result
+// is another matrix of integers with the same determinant.
 func (key *Key) Decrypt(b Block) (unimod.Matrix, error) {
 	if err := checkMatrix(b.Scaled); err != nil {
 		return unimod.Matrix{}, err

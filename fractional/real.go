@@ -103,7 +103,7 @@ func pow10(n int) *big.Int { return new(big.Int).Exp(big.NewInt(10), big.NewInt(
 
 // decimal writes scaled·10^−places with all its places.
 func decimal(scaled *big.Int, places uint8) string {
-	return new(big.Rat).SetFrac(scaled, pow10(int(places))).FloatString(int(places))
+	return unimod.Ratio{Scaled: scaled, Places: places}.String()
 }
 
 // matrixBits returns the size of the largest entry.

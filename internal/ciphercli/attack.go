@@ -37,7 +37,7 @@ to standard output, and the explanation to standard error. The ciphertext alone
 is usually enough. With --known, solve for the key from the start of the
 plaintext instead; a few dozen bytes will do.
 
-Status 0 means that the message's checksums confirm the plaintext. Too little
+For a message, status 0 means that its checksums confirm the plaintext. Too little
 data, damage beyond repair, and a result that is only statistical exit with 4.
 
 With --block, recover the key from the ciphertext of one matrix P of your choice.
@@ -110,26 +110,25 @@ func (f *attackFlags) attackMessage(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	in, err := f.files.OpenArg(args)
+	in, out, err := openStreams(&f.files, args, cmdio.Plaintext)
 	if err != nil {
 		return err
 	}
 	defer in.Close()
-	out, err := f.files.Create(cmdio.Plaintext)
-	if err != nil {
-		return err
-	}
 	result, whole, err := attack.Message(ctx, in, known)
 	if err != nil {
 		return out.Finish(describeAttack(in, err, len(known) > 0))
 	}
 	printSteps(result.Steps)
-	if err := f.writeKey(result.Key); err != nil {
+	confirmed, what := result.Certainty == attack.Confirmed, "an equivalent key"
+	if !confirmed {
+		what = "an unconfirmed key"
+	}
+	if err := f.writeKey(result.Key, what); err != nil {
 		return out.Finish(err)
 	}
 
 	// No checksum will confirm the text of an unconfirmed key, so show it anyway.
-	confirmed := result.Certainty == attack.Confirmed
 	d := decryptFlags{salvage: f.salvage || !confirmed}
 	err = d.run(ctx, out, in, whole, result.Key)
 	switch {
@@ -174,7 +173,8 @@ func describeAttack(in *cmdio.Input, err error, known bool) error {
 	return named
 }
 
-func (f *attackFlags) writeKey(key *unimod.Key) error {
+// writeKey obeys --key-out, and tells the user what the key is worth.
+func (f *attackFlags) writeKey(key *unimod.Key, what string) error {
 	if f.keyOut.Out == "" {
 		return nil
 	}
@@ -185,7 +185,7 @@ func (f *attackFlags) writeKey(key *unimod.Key) error {
 	if err := emit(&f.keyOut, cmdio.Secret, string(text)); err != nil {
 		return err
 	}
-	cmdio.Notef("wrote an equivalent key to %s", cmdio.Quote(f.keyOut.Out))
+	cmdio.Notef("wrote %s to %s", what, cmdio.Quote(f.keyOut.Out))
 	return nil
 }
 
@@ -209,7 +209,10 @@ func (f *attackFlags) attackBlock() error {
 	}
 	printSteps(result.Steps)
 	key := result.Key
-	if err := f.writeKey(key); err != nil {
+	if p.Det().Sign() == 0 {
+		cmdio.Warnf("this is the key only if it is golden or k-golden; a P with det P ≠ 0, such as 1,0,0,1, assumes nothing")
+	}
+	if err := f.writeKey(key, "this Mn, with the permutation 1,2,3,4,"); err != nil {
 		return err
 	}
 	text := fmt.Sprintf("Mn  %v\n", key.Mn())

@@ -46,6 +46,21 @@ func badFlag(name string, err error) error {
 	return cmdio.Usagef("%s: %w", name, err)
 }
 
+// openStreams opens IN and then creates OUT. The caller closes the one and
+// finishes the other.
+func openStreams(files *cmdio.Files, args []string, kind cmdio.Kind) (*cmdio.Input, *cmdio.Output, error) {
+	in, err := files.OpenArg(args)
+	if err != nil {
+		return nil, nil, err
+	}
+	out, err := files.Create(kind)
+	if err != nil {
+		in.Close()
+		return nil, nil, err
+	}
+	return in, out, nil
+}
+
 // emit writes all of a command's output.
 func emit(files *cmdio.Files, kind cmdio.Kind, text string) error {
 	out, err := files.Create(kind)

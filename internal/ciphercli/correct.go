@@ -29,7 +29,7 @@ type correctFlags struct {
 }
 
 func correctCommand() *cobra.Command {
-	var f correctFlags
+	f := correctFlags{opt: unimod.Options{MaxCandidates: unimod.DefaultMaxCandidates, MaxWork: unimod.DefaultMaxWork}}
 	cmd := &cobra.Command{
 		Use:   "correct KEY --block A,B,C,D --det D [--ratio R] [--range 0..255] [--json]",
 		Short: "Correct one block, showing the steps",
@@ -39,6 +39,9 @@ known to be lost. A tie is ambiguous: the candidates are listed and none is
 chosen. An ambiguous or uncorrectable block exits with status 4.
 
 The ratio is exact to the digits written: 0.9 means 0.85 to 0.95.
+
+No checksum confirms a lone block. Under a small key, heavy damage or the wrong
+key can lead to a valid block that is not the one sent.
 
 ` + keyHelp,
 		Example: `  unimod cipher correct --cat -n 4 --block 770,494,1846,705 --det 126
@@ -59,20 +62,15 @@ The ratio is exact to the digits written: 0.9 means 0.85 to 0.95.
 	flags.StringVar(&f.ratio, "ratio", "", "the column ratio c21/c11, as a decimal `R`")
 	flags.StringVar(&f.symbols, "range", "0..255", "the symbols, as `MIN..MAX`; or bytes or letters, as in a message")
 	flags.BoolVar(&f.opt.ExposedChecks, "exposed", false, "allow that the check numbers may be wrong too")
-	flags.IntVar(&f.opt.MaxCandidates, "max-candidates", unimod.DefaultMaxCandidates, "list at most `N` tied blocks")
-	flags.IntVar(&f.opt.MaxWork, "max-work", unimod.DefaultMaxWork, "give up after trying about `N` rows")
+	addInt(cmd, &f.opt.MaxCandidates, "max-candidates", 2, mostCandidates, "list at most `N` tied blocks")
+	addInt(cmd, &f.opt.MaxWork, "max-work", 1, mostWork, "give up after trying about `N` rows")
 	flags.BoolVar(&f.json, "json", false, "print JSON")
 	return cmd
 }
 
 func (f *correctFlags) correct(cmd *cobra.Command) error {
-	switch {
-	case !cmd.Flags().Changed("block") || !cmd.Flags().Changed("det"):
+	if !f.keys.has("block") || !f.keys.has("det") {
 		return cmdio.Usagef("correct needs --block and --det; write --det '?' if it is lost")
-	case f.opt.MaxCandidates < 2 || f.opt.MaxCandidates > mostCandidates:
-		return cmdio.Usagef("--max-candidates must be from 2 to %d", mostCandidates)
-	case f.opt.MaxWork < 1 || f.opt.MaxWork > mostWork:
-		return cmdio.Usagef("--max-work must be from 1 to %d", mostWork)
 	}
 	key, err := f.keys.load(&f.files)
 	if err != nil {
@@ -108,7 +106,7 @@ func (f *correctFlags) correct(cmd *cobra.Command) error {
 
 func (f *correctFlags) received() (b unimod.Block, err error) {
 	if b.C, err = unimod.ParseMatrix(f.block); err != nil {
-		return b, badFlag("--block", err)
+		return b, cmdio.WithHint(badFlag("--block", err), "write four integers, with ? for one that is lost: --block '?,?,263,162'")
 	}
 	det, err := notation.Entries(f.det, 1)
 	if err != nil {
@@ -139,7 +137,7 @@ func correctionHint(c explain.Case, hasRange bool) string {
 		return "the column ratio (--ratio) or a narrower --range may settle it"
 	case c.Verdict.Status == unimod.Ambiguous:
 		return "more digits in --ratio or a narrower --range may settle it"
-	case !hasRange:
+	case !hasRange && !c.Block.C.Equal(unimod.Matrix{}):
 		return fmt.Sprintf("symbols were taken to lie in %v; for a block of a message, use --range bytes (%v)", c.Range, wire.Bytes(c.Key).Range())
 	}
 	return ""

@@ -55,15 +55,11 @@ func (f *decryptFlags) decrypt(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	in, err := f.files.OpenArg(args)
+	in, out, err := openStreams(&f.files, args, cmdio.Plaintext)
 	if err != nil {
 		return err
 	}
 	defer in.Close()
-	out, err := f.files.Create(cmdio.Plaintext)
-	if err != nil {
-		return err
-	}
 	return f.run(ctx, out, in, in, key)
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -22,7 +23,7 @@ type encryptFlags struct {
 	power fractionalFlags
 
 	alphabet, format, block string
-	places                  uint8
+	places                  int
 	json                    bool
 }
 
@@ -63,7 +64,7 @@ With --block, encrypt just those four symbols, and print C and its check numbers
 	cmd.Flags().StringVar(&f.format, "format", "binary", "the `FORMAT` of the message: binary or json")
 	cmd.Flags().BoolVar(&f.json, "json", false, "the same as --format json")
 	cmd.Flags().StringVar(&f.block, "block", "", "encrypt the four symbols `A,B,C,D` instead of a message")
-	cmd.Flags().Uint8Var(&f.places, "ratio-places", 0, "with --block, round the column ratio to `N` decimal places")
+	addInt(cmd, &f.places, "ratio-places", 0, math.MaxUint8, "with --block, round the column ratio to `N` decimal places")
 	return cmd
 }
 
@@ -105,7 +106,7 @@ func (f *encryptFlags) encryptBlock(cmd *cobra.Command) error {
 	}
 	symbols, err := wholeMatrix("--block", f.block)
 	if err != nil {
-		return err
+		return cmdio.WithHint(err, "write four integers, such as 12,0,19,7 for MATH; text goes in IN, with --alphabet letters")
 	}
 	for _, s := range symbols {
 		if s.BitLen() > unimod.MaxKeyBits {
@@ -115,7 +116,7 @@ func (f *encryptFlags) encryptBlock(cmd *cobra.Command) error {
 	p := key.Place(symbols)
 	b := key.Encrypt(p)
 	if cmd.Flags().Changed("ratio-places") {
-		b.Ratio = unimod.RoundRatio(b.C, f.places)
+		b.Ratio = unimod.RoundRatio(b.C, uint8(f.places))
 	} else {
 		b.Ratio = unimod.SignificantRatio(b.C, uint8(wire.NewHeader(key, wire.Bytes(key)).RatioDigits))
 	}
@@ -138,19 +139,15 @@ func (f *encryptFlags) encryptMessage(ctx context.Context, args []string) error 
 	if err != nil {
 		return err
 	}
-	in, err := f.files.OpenArg(args)
-	if err != nil {
-		return err
-	}
-	defer in.Close()
 	opt, kind := message.Options{Alphabet: message.Alphabet(f.alphabet)}, cmdio.Binary
 	if f.json {
 		opt.Format, kind = message.JSON, cmdio.Text
 	}
-	out, err := f.files.Create(kind)
+	in, out, err := openStreams(&f.files, args, kind)
 	if err != nil {
 		return err
 	}
+	defer in.Close()
 	stop := in.Progress("encrypting", out)
 	err = message.Encrypt(ctx, out, in, key, opt)
 	stop()

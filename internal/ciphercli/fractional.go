@@ -26,7 +26,7 @@ The fractional-power ciphers work on one --block, and have -x in place of -n:
 type fractionalFlags struct {
 	x          string
 	odd        bool
-	places     uint8  // encrypt only
+	places     int    // encrypt only
 	block, det string // decrypt only
 
 	names []string // of these flags, as far as the command has them
@@ -42,7 +42,7 @@ func (f *fractionalFlags) add(cmd *cobra.Command, example string, names ...strin
 
 func (f *fractionalFlags) addForEncrypt(cmd *cobra.Command) {
 	f.add(cmd, "unimod cipher encrypt --golden -x 2.5 --block 12,0,19,7", "places")
-	cmd.Flags().Uint8Var(&f.places, "places", 0, "with -x, round C to `N` decimal places (default: as many as it needs)")
+	addInt(cmd, &f.places, "places", 0, fractional.MaxPlaces, "with -x, round C to `N` decimal places (default: as many as it needs)")
 }
 
 func (f *fractionalFlags) addForDecrypt(cmd *cobra.Command) {
@@ -64,7 +64,8 @@ func (f *fractionalFlags) load(keys *keyFlags) (*fractional.Key, *unimod.Key, er
 		return nil, nil, cmdio.WithHint(cmdio.Usagef("-n is %s, and must be a whole number", cmdio.Quote(keys.n)),
 			"for a fractional power of a golden or k-golden matrix use -x, which is n/2")
 	case !keys.has("exponent") && f.block != "":
-		return nil, nil, cmdio.WithHint(cmdio.Usagef("decrypt --block goes with -x"), `"unimod cipher correct" decrypts a block of integers`)
+		return nil, nil, cmdio.WithHint(cmdio.Usagef("decrypt --block goes with -x"),
+			`"unimod cipher correct KEY --block C --det D" decrypts a block of integers`)
 	case !keys.has("exponent"):
 		return nil, nil, cmdio.Usagef("--%s goes with -x", f.names[slices.IndexFunc(f.names, func(name string) bool { return keys.has(name) })])
 	case keys.has("key", "u", "start", "cat", "t", "d", "m0", "n") || keys.has("golden") == keys.has("k-golden"):
@@ -111,7 +112,7 @@ func (f *encryptFlags) encryptFractional() error {
 	}
 	places := fractional.AutoPlaces
 	if f.keys.has("places") {
-		places = int(f.power.places)
+		places = f.power.places
 	}
 	p := order.Place(symbols)
 	b, err := key.Encrypt(p, places)
@@ -156,6 +157,7 @@ func (f *decryptFlags) decryptFractional(args []string) error {
 	if err != nil {
 		return describeFractional(err)
 	}
+	cmdio.Notef("no checksum confirms a lone block: an x that is off by a whole number gives other integers, and passes too")
 	return emit(&f.files, cmdio.Text, fmt.Sprintf("%v\n", unimod.Matrix(order.Symbols(p))))
 }
 

@@ -118,7 +118,7 @@ func (f keyFacts) text(key *unimod.Key) string {
 	row("M0", strings.Join(f.M0, ","))
 	row("n", fmt.Sprint(f.N))
 	row("permutation", f.Perm.String())
-	row("Mn", fmt.Sprintf("%v (%d bits)", key.Mn(), f.Bits))
+	row("Mn", fmt.Sprintf("%v (%s)", key.Mn(), cmdio.Count(int64(f.Bits), "bit")))
 	row("t", f.T)
 	row("d", f.D)
 	row("μ", f.Mu)

@@ -74,6 +74,9 @@ func (f *keyFlags) load(files *cmdio.Files) (*unimod.Key, error) {
 	case !f.given():
 		return nil, cmdio.WithHint(cmdio.Usagef("no key was given"),
 			`use --key FILE, from "unimod cipher keygen", or an inline key such as --golden -n 10`)
+	case f.has("m0") && !f.has("t", "d") && f.has("u", "golden", "k-golden", "cat"):
+		return nil, cmdio.WithHint(cmdio.Usagef("--m0 goes with --t and --d, not with a matrix U"),
+			"U and the right column of M0 determine the rest: for M0 = 1,0,1,1 write --start 0,1")
 	case forms != 1:
 		return nil, cmdio.Usagef("give exactly one of --key, --u, --golden, --k-golden, --cat, or --t with --d and --m0")
 	case f.has("key") && f.has("start", "n", "perm"):

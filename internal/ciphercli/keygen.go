@@ -12,7 +12,7 @@ import (
 func keygenCommand() *cobra.Command {
 	var files cmdio.Files
 	var family string
-	var bits int
+	bits := unimod.DefaultKeyBits
 	cmd := &cobra.Command{
 		Use:   "keygen [--family unimodular|golden|k-golden] [--bits N] [-o FILE]",
 		Short: "Make a random cipher key",
@@ -30,15 +30,12 @@ slower, and no harder to break; a smaller one corrects less.`,
 	}
 	files.AddOutputFlag(cmd)
 	cmd.Flags().StringVar(&family, "family", string(unimod.FamilyUnimodular), "the `FAMILY`: unimodular, golden or k-golden")
-	cmd.Flags().IntVar(&bits, "bits", unimod.DefaultKeyBits,
+	addInt(cmd, &bits, "bits", unimod.MinKeyBits, unimod.MaxKeyBits,
 		fmt.Sprintf("give the entries of Mn up to `N` bits, from %d to %d", unimod.MinKeyBits, unimod.MaxKeyBits))
 	return cmd
 }
 
 func keygen(files *cmdio.Files, family unimod.Family, bits int) error {
-	if bits < unimod.MinKeyBits || bits > unimod.MaxKeyBits {
-		return cmdio.Usagef("--bits is %d, and must be from %d to %d", bits, unimod.MinKeyBits, unimod.MaxKeyBits)
-	}
 	// crypto/rand does not fail, which leaves the family as the only cause.
 	key, err := unimod.GenerateKey(nil, family, bits)
 	if err != nil {
