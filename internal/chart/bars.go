@@ -38,7 +38,7 @@ func (c Chart) drawBars(p pen) {
 	for i, s := range c.Series {
 		x0 := barLabels + pitch*vg.Length(i%2)
 		y := c.barsHeight() - header - c.panelHeight()*vg.Length(i/2) - lineSpace/2
-		p.text(s.Name, x0, y, left, textSize, ink)
+		p.text(s.Name, x0, y, left, p.fit(s.Name, pitch-margin), ink)
 		for _, point := range s.Points {
 			y -= lineSpace
 			if i%2 == 0 {

@@ -8,6 +8,7 @@ package chart
 import (
 	"image/color"
 	"io"
+	"strings"
 
 	"codeberg.org/go-fonts/liberation/liberationsansregular"
 	"golang.org/x/image/font/opentype"
@@ -74,7 +75,16 @@ var (
 )
 
 // WriteSVG writes the chart to w.
-func (c Chart) WriteSVG(w io.Writer) error { return c.write(w, vgsvg.New(width, c.height())) }
+func (c Chart) WriteSVG(w io.Writer) error {
+	var svg strings.Builder
+	if err := c.write(&svg, vgsvg.New(width, c.height())); err != nil {
+		return err
+	}
+	// The font is not embedded. The fallbacks have the same widths.
+	const family = "font-family:Liberation Sans"
+	_, err := io.WriteString(w, strings.ReplaceAll(svg.String(), family, family+",Arial,Helvetica,sans-serif"))
+	return err
+}
 
 // WritePNG writes the chart to w, at two pixels a point.
 func (c Chart) WritePNG(w io.Writer) error {
@@ -97,7 +107,7 @@ func (c Chart) write(w io.Writer, canvas vg.CanvasWriterTo) error {
 	top := c.height()
 	p.box(color.White, 0, 0, width, top)
 	p.text(c.Title, margin, top-18, left, 14, ink)
-	p.text(c.Subtitle, margin, top-35, left, textSize, muted)
+	p.text(c.Subtitle, margin, top-35, left, p.fit(c.Subtitle, width-2*margin), muted)
 	if c.Bars {
 		c.drawBars(p)
 	} else {
@@ -120,9 +130,19 @@ const (
 	right  = 1.0
 )
 
+func (p pen) sized(size vg.Length) font.Face {
+	return font.Face{Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Face: p.face}
+}
+
+// fit returns the usual text size, or a smaller one at which s fits the room.
+func (p pen) fit(s string, room vg.Length) vg.Length {
+	face := p.sized(textSize)
+	return textSize * room / max(room, face.Width(s))
+}
+
 // text draws one line, centred on the height y.
 func (p pen) text(s string, x, y, align, size vg.Length, colour color.Color) {
-	face := font.Face{Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Face: p.face}
+	face := p.sized(size)
 	p.SetColor(colour)
 	p.FillString(face, vg.Point{X: x - align*face.Width(s), Y: y - 0.35*size}, s)
 }

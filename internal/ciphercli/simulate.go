@@ -83,7 +83,7 @@ func (s *sweep) command() *cobra.Command {
 		},
 	}
 	s.keys.add(cmd)
-	s.runFlags.add(cmd)
+	s.add(cmd)
 	flags := cmd.Flags()
 	places, ber, wrong := "none,6", "0", "(default c11,c12, or none with --ber)"
 	switch s.name {
