@@ -95,7 +95,10 @@ func TestWriteErrorsSurface(t *testing.T) {
 
 func TestAnAbandonedWriterLeavesNoCompleteContainer(t *testing.T) {
 	content := random(23, 400*kib)
-	for _, cause := range []error{context.Canceled, syscall.EIO} {
+	closed := container.NewReader(t.Context(), bytes.NewReader(nil))
+	_ = closed.Close()
+	_, errClosed := closed.Read(make([]byte, 1))
+	for _, cause := range []error{context.Canceled, syscall.EIO, errClosed} {
 		synctest.Test(t, func(t *testing.T) {
 			ctx, cancel := context.WithCancel(t.Context())
 			defer cancel()

@@ -136,7 +136,7 @@ func (l *ledger) addPages(copies []page.Copy, damaged []bool) {
 		l.Pages++
 		if damaged[i] || c.Offset != l.next && c.Offset != l.next+l.owed {
 			l.DamagedPages++
-			l.damaged.add(Range{c.Offset, page.Size})
+			l.damaged.add(Range{max(c.Offset, 0), page.Size})
 		}
 		l.high = max(l.high, l.next)
 		l.damaged.add(Range{l.high, c.Offset - l.high}) // what lies in between is no page

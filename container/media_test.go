@@ -7,9 +7,13 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/unimod-go/unimod/channel"
 	"github.com/unimod-go/unimod/container"
+	pages "github.com/unimod-go/unimod/internal/page"
 )
+
+func overwrite(b []byte, at int, with []byte) []byte {
+	return slices.Concat(b[:at], with, b[at+len(with):])
+}
 
 // What disks, flash, tapes, downloads and copy tools do to a file.
 func TestEverydayDamage(t *testing.T) {
@@ -24,16 +28,13 @@ func TestEverydayDamage(t *testing.T) {
 		opts.Rand = seeded(99)
 		other := wrap(t, random(11, len(content)), opts)
 		n, half := len(stored), len(stored)/2/page*page
-		overwrite := func(at int, with []byte) []byte {
-			return slices.Concat(stored[:at], with, stored[at+len(with):])
-		}
 		sameByte := bytes.Clone(stored)
 		for at := 0; at < n; at += page {
 			sameByte[at+20] ^= 0xff
 			sameByte[at+1000] ^= 0xff
 		}
 		for name, damaged := range map[string][]byte{
-			"erased flash":                 overwrite(3*page, bytes.Repeat([]byte{0xff}, 64*kib)),
+			"erased flash":                 overwrite(stored, 3*page, bytes.Repeat([]byte{0xff}, 64*kib)),
 			"tape padding":                 slices.Concat(stored, make([]byte, 10240)),
 			"the rest of a disk":           slices.Concat(stored, random(12, 3*mib)),
 			"an HTTP header in front":      slices.Concat([]byte("HTTP/1.1 200 OK\r\n\r\n"), stored),
@@ -43,14 +44,14 @@ func TestEverydayDamage(t *testing.T) {
 			"a download resumed early":     slices.Concat(stored[:half+50001], stored[half-90000:]),
 			"a download restarted":         slices.Concat(stored[:half+12345], stored),
 			"copied twice":                 slices.Concat(stored, stored),
-			"preallocated, end not filled": overwrite(n-64*kib, make([]byte, 64*kib)),
+			"preallocated, end not filled": overwrite(stored, n-64*kib, make([]byte, 64*kib)),
 			"a chunk skipped":              slices.Concat(stored[:half-30000], stored[half+30000:]),
 			"extents swapped":              slices.Concat(stored[:page], stored[100*page:200*page], stored[page:100*page], stored[200*page:]),
-			"a later extent at the start":  overwrite(0, stored[n-20*page:]),
-			"an earlier extent at the end": overwrite(n-20*page, stored[:20*page]),
-			"another's sectors within":     overwrite(half, other[half:half+20*page]),
-			"another's start at the start": overwrite(0, other[:20*page]),
-			"another's end at the end":     overwrite(n-20*page, other[n-20*page:]),
+			"a later extent at the start":  overwrite(stored, 0, stored[n-20*page:]),
+			"an earlier extent at the end": overwrite(stored, n-20*page, stored[:20*page]),
+			"another's sectors within":     overwrite(stored, half, other[half:half+20*page]),
+			"another's start at the start": overwrite(stored, 0, other[:20*page]),
+			"another's end at the end":     overwrite(stored, n-20*page, other[n-20*page:]),
 			"the same bytes of every page": sameByte,
 		} {
 			t.Run(profile.String()+"/"+name, func(t *testing.T) { mustRecover(t, content, stored, damaged) })
@@ -69,20 +70,69 @@ func TestAContainerInsideDoesNotConfuse(t *testing.T) {
 	}
 }
 
+// firstSegment returns the stored size of a container's first segment.
+func firstSegment(t *testing.T, stored []byte) int {
+	f, err := pages.NewFinder(bytes.NewReader(stored)).Next(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return f.StoredSize()
+}
+
+func TestMisplacedSectorsAtASegmentBoundary(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs segments larger than the reader's slack")
+	}
+	content := random(29, 6*mib)
+	for _, profile := range profiles {
+		stored := wrap(t, content, container.Options{Profile: profile, SegmentSize: 2 * mib})
+		other := wrap(t, content, container.Options{Profile: profile, SegmentSize: 2 * mib, Rand: seeded(5)})
+		b := firstSegment(t, stored)
+		for name, damaged := range map[string][]byte{
+			"the first page just after it":     overwrite(stored, b, stored[:page]),
+			"the first page just before it":    overwrite(stored, b-page, stored[:page]),
+			"early pages astride it":           overwrite(stored, b-10*page, stored[50*page:70*page]),
+			"its two pages early on":           overwrite(stored, 9*page, stored[b-page:b+page]),
+			"its two pages at the start":       overwrite(stored, 0, stored[b-page:b+page]),
+			"another's two pages at the start": overwrite(stored, 0, other[b-page:b+page]),
+		} {
+			t.Run(profile.String()+"/"+name, func(t *testing.T) { mustRead(t, content, stored, damaged) })
+		}
+	}
+}
+
+// Junk fills the reader's window just as the next segment begins early.
+func TestAnInsertionDoesNotCostTheNextSegment(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs segments larger than the reader's slack")
+	}
+	content := random(30, 8*mib)
+	stored := wrap(t, content, container.Options{Profile: container.Compact, SegmentSize: 4 * mib})
+	b := firstSegment(t, stored)
+	cut := b * 9 / 100
+	for junk := 1000 * kib; junk < 2*mib; junk += 128 * kib {
+		mustRead(t, content, stored, slices.Concat(stored[:b/2], make([]byte, junk), stored[b/2:b-cut], stored[b:b+b/2], stored[b+b/2+cut:]))
+	}
+}
+
 func TestTwoContainersAreNeverTakenForOne(t *testing.T) {
-	big, little := wrap(t, random(16, 300*kib), container.Options{}), wrap(t, []byte("little"), container.Options{})
-	for name, c := range map[string]struct {
-		first, second []byte
-	}{
-		"big then little":         {big, little},
-		"little then big":         {little, big},
-		"little written over big": {little, big[len(little):]},
-		"unfinished, then little": {big[:len(big)-100*kib], little},
+	big, little := wrap(t, random(16, 600*kib), container.Options{}), wrap(t, []byte("little"), container.Options{})
+	hurt, several := overwrite(little, 3*page, make([]byte, page)), wrap(t, random(3, 130*kib), small)
+	unfinished := big[:len(big)*3/4]
+	for name, parts := range map[string][][]byte{
+		"big then little":                {big, little},
+		"little then big":                {little, big},
+		"little between two copies":      {big, little, big},
+		"little written over big":        {little, big[len(little):]},
+		"the same, less a sector":        {hurt, big[len(hurt):]},
+		"unfinished, little and padding": {unfinished, little, make([]byte, 512)},
+		"unfinished and a damaged one":   {unfinished, hurt},
+		"unfinished and a longer one":    {unfinished, several},
 	} {
-		both := slices.Concat(c.first, c.second)
+		both := slices.Concat(parts...)
 		var damage *container.DamageError
 		_, err := readAll(container.NewReader(t.Context(), bytes.NewReader(both)))
-		if !errors.As(err, &damage) || damage.Report.SecondContainer != int64(len(c.first)) || !strings.Contains(err.Error(), "two containers") {
+		if !errors.As(err, &damage) || damage.Report.SecondContainer != int64(len(parts[0])) || !strings.Contains(err.Error(), "two containers") {
 			t.Errorf("%s: read: %v", name, err)
 		}
 		if _, err := container.Repair(t.Context(), new(bytes.Buffer), bytes.NewReader(both)); !errors.As(err, &damage) {
@@ -116,48 +166,6 @@ func TestAnUnfinishedCopyIsNeverIntact(t *testing.T) {
 	}
 }
 
-func TestLossIsReportedAndTheRestSalvaged(t *testing.T) {
-	content := random(18, 5*64*kib)
-	for _, profile := range profiles {
-		stored := wrap(t, content, container.Options{Profile: profile, SegmentSize: 64 * kib})
-		each := len(stored) / 5
-		second := []container.Range{{Offset: 64 * kib, Length: 64 * kib}}
-		for name, c := range map[string]struct {
-			damaged []byte
-			lost    []container.Range
-		}{
-			"a segment wiped":   {apply(t, burst(each, each), stored), second},
-			"a segment deleted": {slices.Concat(stored[:each], stored[2*each:]), second},
-			"segments swapped":  {slices.Concat(stored[:each], stored[2*each:3*each], stored[each:2*each], stored[3*each:]), second},
-			"two segments cut":  {stored[2*each:], []container.Range{{Offset: 512, Length: 128*kib - 512}}},
-			"most of a segment": {apply(t, burst(each+3*page, each*2/3), stored), nil},
-			"too many flips":    {apply(t, channel.Damage{BitErrorRate: 0.04}, stored), nil},
-			"too many sectors":  {apply(t, channel.Damage{SectorRate: 0.5}, stored), nil},
-		} {
-			t.Run(profile.String()+"/"+name, func(t *testing.T) {
-				r := mustFail(t, content, c.damaged).Report
-				if c.lost != nil && (!slices.Equal(r.Lost, c.lost) || r.EndLost) {
-					t.Errorf("lost %v and the end: %v, want %v", r.Lost, r.EndLost, c.lost)
-				}
-			})
-		}
-	}
-}
-
-func TestSalvageRestoresTheFirstBytesFromALaterSegment(t *testing.T) {
-	content := random(28, 5*64*kib)
-	for _, profile := range profiles {
-		stored := wrap(t, content, container.Options{Profile: profile, SegmentSize: 64 * kib})
-		for end := len(stored) / 10; end < len(stored)*3/4; end += len(stored) / 23 {
-			for _, damaged := range [][]byte{stored[end:], apply(t, burst(0, end), stored)} {
-				if r := mustFail(t, content, damaged).Report; r.Lost[0].Offset < 512 {
-					t.Fatalf("%v without its first %d bytes lost %v", profile, end, r.Lost[0])
-				}
-			}
-		}
-	}
-}
-
 func TestOtherInputIsNamed(t *testing.T) {
 	stored := wrap(t, random(19, 1000), container.Options{})
 	each := func(f func(byte) []byte) (out []byte) {
@@ -182,7 +190,8 @@ func TestOtherInputIsNamed(t *testing.T) {
 		"Latin-1":    {each(func(b byte) []byte { return []byte(string(rune(b))) }), container.ErrReencoded, "above 127"},
 		"UTF-8":      {bytes.ToValidUTF8(stored, []byte("\ufffd")), container.ErrReencoded, "above 127"},
 	} {
-		if _, err := container.Verify(t.Context(), bytes.NewReader(c.input)); !errors.Is(err, c.want) || !strings.Contains(err.Error(), c.says) {
+		r, err := container.Verify(t.Context(), bytes.NewReader(c.input))
+		if !errors.Is(err, c.want) || !strings.Contains(err.Error(), c.says) || r.Status() != container.Unrecoverable {
 			t.Errorf("%s: got %v, want %v: %s", name, err, c.want, c.says)
 		}
 	}

@@ -118,7 +118,13 @@ func (o Options) shape(offset int64, length int) page.Segment {
 	const sectorShards = 32
 	data, parity := o.code()
 	s := page.Segment{Offset: offset, Length: length, Compact: o.Profile == Compact, Data: data}
-	s.Data = page.CeilDiv(s.DataShards(), s.Columns())
-	s.Parity = max(parity, page.CeilDiv(sectorShards, s.Columns()))
-	return s
+	for columns := s.Columns(); ; columns++ {
+		s.Data = page.CeilDiv(s.DataShards(), columns)
+		s.Parity = max(parity, page.CeilDiv(sectorShards, s.Columns()))
+		// The shards that fill up a small file count towards its size, but protect
+		// nothing. One more column keeps the promise of a tenth.
+		if parity < sectorShards || s.Data == 1 || 10*s.Tolerance() >= s.StoredSize() {
+			return s
+		}
+	}
 }

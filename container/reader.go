@@ -10,7 +10,8 @@ import (
 )
 
 // A salvage reader fills lost segments with zeros. A forged offset could make
-// that endless, so it fills at most this much, plus four times what it has read.
+// that endless, so it fills at most this much, plus four times the size of its
+// input, or from a pipe of what it has read.
 const maxFill = 1 << 30
 
 // A Reader returns the content of a container. It decodes the next segment in
@@ -38,7 +39,7 @@ type outcome struct {
 // NewReader returns a Reader of the container in src. It returns only content
 // that has passed its segment's checksum. At the first segment that it cannot
 // recover it stops with a [*DamageError], so [io.EOF] means that the whole content
-// was exact. Call [Reader.Close] if you stop before an error or the end.
+// was exact. The caller must call [Reader.Close].
 func NewReader(ctx context.Context, src io.Reader) *Reader { return newReader(ctx, src, false) }
 
 // NewSalvageReader returns a Reader that does not stop at a loss. It gives zeros
@@ -140,13 +141,16 @@ func (r *Reader) decode(body []byte) (o outcome) {
 		o.piece, o.err = d.nextExact(r.ctx, body)
 	}
 	o.report = d.report()
-	r.filled += o.gap
+	var input int64
+	if r.filled += o.gap; r.filled > maxFill && o.err == nil {
+		input, o.err = d.finder.Length()
+	}
 	switch {
 	case errors.Is(o.err, page.ErrEnd):
 		o.piece, o.err = piece{}, &DamageError{o.report}
 	case o.err != nil:
 		o.piece = piece{}
-	case r.filled > maxFill+4*o.report.StoredSize:
+	case r.filled > maxFill+4*input:
 		o.piece, o.err = piece{}, fmt.Errorf("too much is missing to fill with zeros: %w", &DamageError{o.report})
 	case o.Last && o.report.Status() == Unrecoverable:
 		o.err = &DamageError{o.report}

@@ -108,10 +108,11 @@ type Report struct {
 	Margin float64 `json:"margin"`
 }
 
-// Status sums up the report.
+// Status sums up the report. It speaks only of what was read: beside an error
+// other than a [*DamageError] it says nothing of the rest.
 func (r Report) Status() Status {
 	switch {
-	case len(r.Lost) > 0 || r.EndLost || r.SecondContainer != 0:
+	case r.Segments == 0 || len(r.Lost) > 0 || r.EndLost || r.SecondContainer != 0:
 		return Unrecoverable
 	case r.DamagedPages > 0 || len(r.Damaged) > 0 || r.UnreadableBytes > 0:
 		return Repairable

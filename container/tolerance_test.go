@@ -80,8 +80,23 @@ func TestStatedToleranceHolds(t *testing.T) {
 			for at := 0; at+tolerance <= len(stored); at += len(stored)/11 + 1 {
 				mustRead(t, content, stored, apply(t, burst(at, tolerance), stored))
 			}
-			mustRead(t, content, stored, stored[tolerance/page*page:])
+			mustRead(t, content, stored, stored[tolerance:])
 			mustRead(t, content, stored, stored[:len(stored)-tolerance])
+		}
+	}
+}
+
+func TestPromisedBurstsOfSmallFiles(t *testing.T) {
+	for _, profile := range profiles {
+		for size := 42000; size < 130000; size += 42112 { // just short of whole columns
+			for _, size := range []int{size / 40, size * 3 / 4, size} {
+				content := random(size, size)
+				stored := wrap(t, content, container.Options{Profile: profile})
+				n := int(promise.Of(profile).Burst * float64(len(stored)))
+				for _, damaged := range [][]byte{stored[n:], stored[:len(stored)-n], apply(t, burst(200, n), stored)} {
+					mustRead(t, content, stored, damaged)
+				}
+			}
 		}
 	}
 }

@@ -2,6 +2,7 @@ package container
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/binary"
@@ -33,6 +34,7 @@ type Writer struct {
 	free          chan []byte // bodies that the background is done with
 	bodies        int         // how many there are in all
 	err           error
+	closed        bool
 
 	last   *job // the latest segment handed over; each waits for the one before
 	codec  segment.Codec
@@ -186,7 +188,7 @@ func (w *Writer) encode(s page.Segment, content []byte) (body []byte, err error)
 
 // Close writes the rest of the container and waits for it. It does not close dst.
 func (w *Writer) Close() error {
-	if errors.Is(w.err, errClosed) {
+	if w.closed {
 		return nil
 	}
 	if w.check() == nil {
@@ -196,10 +198,7 @@ func (w *Writer) Close() error {
 		w.err = err
 	}
 	err := w.err
-	if err == nil {
-		w.err = errClosed
-	}
-	*w = Writer{err: w.err}
+	*w = Writer{err: cmp.Or(err, errClosed), closed: err == nil}
 	return err
 }
 

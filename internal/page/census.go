@@ -1,13 +1,22 @@
 package page
 
+import "cmp"
+
 // maxFiles bounds the containers that a census tells apart.
 const maxFiles = 1024
 
 // A file is the sightings that share an id.
 type file struct {
-	span  // from the first one's start to the last one's end
-	pages int64
-	whole int64 // the pages of the complete container, if it has just one segment
+	span   // from the first one's start to the last one's end
+	pages  int64
+	enough int64 // about the fewest pages from which one of its segments can be recovered
+}
+
+func (f *file) add(offset int64) {
+	if f.pages++; f.pages == 1 {
+		f.from = offset
+	}
+	f.to = offset + Size
 }
 
 // A census decides which container a stream holds. Sectors of another may have
@@ -30,14 +39,13 @@ func (c *census) count(s Segment, offset int64) bool {
 		if c.files == nil {
 			c.files, c.id = map[uint64]*file{}, s.ID
 		}
-		f = &file{span: span{from: offset}}
-		if s.Offset == 0 && s.Last {
-			f.whole = int64(s.Pages())
+		f = &file{enough: int64(s.Pages() * 2 / 3)}
+		if s.Compact {
+			f.enough = int64(s.DataShards() / CompactPageShards)
 		}
 		c.files[s.ID] = f
 	}
-	f.pages++
-	f.to = offset + Size
+	f.add(offset)
 	if !c.closed && f.pages > c.files[c.id].pages {
 		c.id = s.ID
 	}
@@ -53,24 +61,28 @@ func (c *census) cover(t *tally, start int64) {
 }
 
 // boundary looks for another container that is more than damage to this one: it
-// lies outside this one, or is complete and begins or ends the stream. Which of
-// the two is meant cannot be known, and a repair must not drop either.
-func (c *census) boundary(size int64) (first int64) {
-	for id, f := range c.files {
-		var at int64
-		switch complete := f.pages == f.whole; {
-		case id == c.id || f.pages < 2:
-		case f.from < c.extent.from:
-			at = c.extent.from
-		case complete && f.from == 0:
-			at = f.to
-		case complete && f.to == size:
-			at = f.from
-		case f.to-Size >= c.extent.to:
-			at = c.extent.to
-		}
+// is of a later format, lies outside this one, or could be recovered and comes
+// before or after all of this one's pages. Which of the two is meant cannot be
+// known, and a repair must not drop either.
+func (c *census) boundary(newer file) (first int64) {
+	note := func(at int64) {
 		if at > 0 && (first == 0 || at < first) {
 			first = at
+		}
+	}
+	if newer.pages >= 2 {
+		note(cmp.Or(newer.from, newer.to))
+	}
+	own := c.files[c.id]
+	for _, f := range c.files {
+		switch {
+		case f == own || f.pages < 2:
+		case f.from < c.extent.from:
+			note(c.extent.from)
+		case f.pages >= f.enough && f.from < own.from:
+			note(min(f.to, own.from))
+		case f.to-Size >= c.extent.to, f.pages >= f.enough && f.to > own.to:
+			note(min(f.from, c.extent.to))
 		}
 	}
 	return first

@@ -17,7 +17,10 @@ type sighting struct {
 type tally struct {
 	Segment
 	count int
-	end   int64 // where the segment ends, going by its latest sighting
+	// Where the segment ends in the stream, going by its first sighting and by its
+	// highest page. Insertions, deletions and misplaced sectors set them apart.
+	firstEnd, end int64
+	highest       int
 }
 
 // credible reports whether there are more sightings than a few stray sectors explain.
@@ -35,11 +38,12 @@ type Finder struct {
 	scanner
 	census census
 
-	queue   []sighting // in stream order
-	tallies map[segmentKey]*tally
-	want    int64 // content offset of the segment being collected
-	start   int64 // stream offset after the last header that is done with
-	done    bool  // the last segment has been returned
+	queue    []sighting // in stream order
+	tallies  map[segmentKey]*tally
+	want     int64  // content offset of the segment being collected
+	start    int64  // stream offset after the last header that is done with
+	arriving *tally // the credible segment sighted last
+	done     bool   // the last segment has been returned
 
 	found, foundBefore *Found
 	detached           []byte // the window of foundBefore
@@ -58,10 +62,8 @@ func (f *Finder) Next(ctx context.Context) (*Found, error) {
 		return nil, ErrEnd
 	}
 	for {
-		for !f.collected() {
-			if err := f.advance(ctx); err != nil {
-				return nil, err
-			}
+		if err := f.collect(ctx); err != nil {
+			return nil, err
 		}
 		if len(f.census.files) == 0 {
 			return nil, f.diagnose()
@@ -81,56 +83,80 @@ func (f *Finder) target() *tally { return f.tallies[segmentKey{f.census.id, f.wa
 // isLater reports whether t follows the wanted segment in the same container.
 func (f *Finder) isLater(t *tally) bool { return t.ID == f.census.id && t.Offset > f.want }
 
-// collected reports whether no more pages of the wanted segment can be expected.
-// A page of a later segment is not enough, for it may be a misplaced sector: the
-// scan must also have passed the place where the wanted one should end.
-func (f *Finder) collected() bool {
-	if f.finished() {
-		return true
+// collect scans until no more pages of the wanted segment can be expected, or the
+// window is full and a later segment needs it.
+func (f *Finder) collect(ctx context.Context) error {
+	for !f.finished() && !f.passed() {
+		if !f.starved() {
+			f.advance()
+			continue
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if !f.slide() {
+			if f.overtaken(f.arriving) {
+				return nil
+			}
+			f.squeeze()
+		}
+		if err := f.fill(); err != nil {
+			return err
+		}
 	}
+	return nil
+}
+
+// overtaken reports whether t is a later segment with sightings in the queue. The
+// last segment is never overtaken: the rest of the stream may hold a second container.
+func (f *Finder) overtaken(t *tally) bool {
+	if t == nil || t.count == 0 || !f.isLater(t) {
+		return false
+	}
+	target := f.target()
+	return target == nil || !target.Last
+}
+
+// passed reports whether the scan has clearly left the wanted segment. A page of a
+// later one is not enough, for it may be a misplaced sector: the scan must also be
+// past the place where the wanted one should end.
+func (f *Finder) passed() bool {
 	if len(f.queue) == 0 {
 		return false
 	}
 	latest := f.queue[len(f.queue)-1].tally
-	if !f.isLater(latest) {
+	if !f.overtaken(latest) {
 		return false
 	}
 	if t := f.target(); t != nil {
-		// The last segment takes the rest of the stream, which may hold a second container.
-		return f.from >= t.end && !t.Last
+		return f.from >= max(t.firstEnd, t.end) && 2*t.count >= t.Pages()
 	}
 	return latest.credible() && f.from >= f.start+int64(latest.StoredSize())*3/4
 }
 
 // advance scans up to the next header, or about one page.
-func (f *Finder) advance(ctx context.Context) error {
-	for f.starved() {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		f.makeRoom()
-		if err := f.fill(); err != nil {
-			return err
-		}
-	}
+func (f *Finder) advance() {
 	s, at, ok := f.scan()
 	if !ok || !f.census.count(s, at.offset) || s.Offset < f.want {
-		return nil
+		return
 	}
 	key := segmentKey{s.ID, s.Offset}
-	t := f.tallies[key]
+	t, end := f.tallies[key], at.offset+int64(s.Pages()-at.page)*Size
 	if t == nil {
-		t = &tally{Segment: s}
+		t = &tally{Segment: s, firstEnd: end, highest: -1}
 		f.tallies[key] = t
 		f.reserve(s.StoredSize())
 	} else if t.Segment != s {
-		return nil
+		return
 	}
-	t.count++
-	t.end = at.offset + int64(s.Pages()-at.page)*Size
+	if at.page > t.highest {
+		t.highest, t.end = at.page, end
+	}
+	if t.count++; t.credible() {
+		f.arriving = t
+	}
 	at.tally = t
 	f.queue = append(f.queue, at)
-	return nil
 }
 
 // take gathers the pages of t, and moves on to the segment after it.
@@ -188,9 +214,15 @@ func (f *Finder) Exhausted() bool { return f.done || f.finished() && len(f.queue
 // Size is the number of bytes read so far.
 func (f *Finder) Size() int64 { return f.size }
 
+// Length is the length of the stream if it can seek, and otherwise [Finder.Size].
+func (f *Finder) Length() (int64, error) {
+	end, err := f.source.end()
+	return f.size + max(end-f.source.position, 0), err
+}
+
 // Unreadable is how many of those gave a read error.
 func (f *Finder) Unreadable() int64 { return f.source.unreadable }
 
 // Boundary returns the offset at which a second container meets this one, or 0.
 // It holds once the Finder is exhausted.
-func (f *Finder) Boundary() int64 { return f.census.boundary(f.size) }
+func (f *Finder) Boundary() int64 { return f.census.boundary(f.newer) }

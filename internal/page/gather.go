@@ -67,23 +67,26 @@ func (f *Finder) gather(t *tally, n int) {
 	case n < len(f.queue) && f.queue[n].tally.ID == t.ID && f.queue[n].tally.Offset == t.End():
 		f.placeBefore(n, pages+f.queue[n].page, f.queue[n].offset)
 	case n == len(f.queue) && t.Last:
-		// The stream's end is no header: it may as well be a cut. So the last page
-		// as placed by it is a second reading even where there is no first.
-		if last, b := &copies[pages-1], f.window.page(f.size-Size); last.Other == nil && b != last.Bytes {
-			last.Other = b
-		}
+		// The stream's end is no header: it may as well be a cut.
+		f.placeOther(&copies[pages-1], f.size-Size)
 	}
 }
 
 // placeBefore counts back from the given page, at the given offset, to the
 // sighting before queue[i].
 func (f *Finder) placeBefore(i, page int, offset int64) {
-	previous := f.start - HeaderSize
+	previous := max(f.start-HeaderSize, 0)
 	if i > 0 {
 		previous = f.queue[i-1].offset
 	}
 	for ; page > 0 && offset > previous; page, offset = page-1, offset-Size {
-		if page <= len(f.found.Copies) {
+		switch {
+		case page > len(f.found.Copies):
+		case offset-Size == previous:
+			// That is the other sighting's page, unless a deletion joined its header
+			// to this one's payload.
+			f.placeOther(&f.found.Copies[page-1], previous)
+		default:
 			f.place(&f.found.Copies[page-1], offset-Size, false, false)
 		}
 	}
@@ -91,11 +94,16 @@ func (f *Finder) placeBefore(i, page int, offset int64) {
 
 // place adds a reading of a page, if it is among the first two.
 func (f *Finder) place(c *Copy, offset int64, exact, header bool) {
-	switch b := f.window.page(offset); {
-	case b == nil:
-	case c.Bytes == nil:
-		*c = Copy{Bytes: b, Offset: offset, Header: header, Exact: exact}
-	case c.Other == nil && b != c.Bytes:
+	if c.Bytes != nil {
+		f.placeOther(c, offset)
+	} else if c.Bytes = f.window.page(offset); c.Bytes != nil {
+		c.Offset, c.Header, c.Exact = offset, header, exact
+	}
+}
+
+// placeOther adds a second reading of a page, even if there is no first.
+func (f *Finder) placeOther(c *Copy, offset int64) {
+	if b := f.window.page(offset); c.Other == nil && b != c.Bytes {
 		c.Other = b
 	}
 }

@@ -34,6 +34,19 @@ func TestALaterVersionIsNamed(t *testing.T) {
 		if _, err := NewFinder(bytes.NewReader(h[:])).Next(t.Context()); !errors.Is(err, ErrVersion) {
 			t.Errorf("byte %d = %d: %v", change[0], change[1], err)
 		}
+
+		// After a container that this release knows, it is a second one, not junk.
+		known := Segment{Data: 1, Parity: 32, Compact: true, Last: true}
+		stream := make([]byte, known.StoredSize()+2*Size)
+		for page := range known.Pages() {
+			known.PutHeader(stream[page*Size:], page)
+		}
+		copy(stream[known.StoredSize():], h[:])
+		copy(stream[known.StoredSize()+Size:], h[:])
+		f := NewFinder(bytes.NewReader(stream))
+		if _, err := f.Next(t.Context()); err != nil || f.Boundary() != int64(known.StoredSize()) {
+			t.Errorf("byte %d = %d after a known container: %v, boundary %d", change[0], change[1], err, f.Boundary())
+		}
 	}
 }
 

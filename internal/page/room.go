@@ -2,27 +2,30 @@ package page
 
 import "github.com/unimod-go/unimod/internal/buffer"
 
-// makeRoom frees the window for the next read, giving up as little as it can:
-// first what is done with, then all but the wanted pages and their surroundings,
-// where pages with lost headers may lie, and then the surroundings too.
-func (f *Finder) makeRoom() {
-	crowded := len(f.queue) > Size+cap(f.window.bytes)/(Size/2)
-	if len(f.window.free()) >= 2*Size && !crowded {
-		return
+// slide frees the window of what is done with if it is full, and reports whether
+// there is then room to read on.
+func (f *Finder) slide() bool {
+	if len(f.queue) > Size+cap(f.window.bytes)/(Size/2) {
+		return false // headers far denser than pages
+	}
+	if len(f.window.free()) >= 2*Size {
+		return true
 	}
 	f.window.keep(f.needed())
-	for _, margin := range [...]int64{4 * Size, 0} {
-		if len(f.window.free()) >= windowSlack/2 && !crowded {
-			return
-		}
-		f.squeeze(margin)
-		crowded = false
+	return len(f.window.free()) >= windowSlack/2
+}
+
+// squeeze frees the window of all but the wanted pages and their surroundings,
+// where pages with lost headers may lie, and if need be of the surroundings too.
+func (f *Finder) squeeze() {
+	if f.keepWanted(4 * Size); len(f.window.free()) < windowSlack/2 {
+		f.keepWanted(0)
 	}
 }
 
-// squeeze keeps one copy of each wanted page with a margin around it, and the
+// keepWanted keeps one copy of each wanted page with a margin around it, and the
 // latest bytes, in which the next segment may be turning up.
-func (f *Finder) squeeze(margin int64) {
+func (f *Finder) keepWanted(margin int64) {
 	recent := span{f.from - 32*Size, f.window.end()}
 	t := f.target()
 	var spans []span
@@ -49,7 +52,9 @@ func (f *Finder) squeeze(margin int64) {
 func (f *Finder) needed() span { return span{f.start - HeaderSize - Size, f.window.end()} }
 
 // littleLeft reports whether what the window holds of the next segment is cheap to move.
-func (f *Finder) littleLeft() bool { return f.window.end()-f.start <= windowSlack/2 }
+func (f *Finder) littleLeft() bool {
+	return f.window.end()-f.start <= windowSlack/2+int64(cap(f.window.bytes)/16)
+}
 
 // Detach lets the last result of Next live through one more call, so that it can
 // be decoded meanwhile. It takes a second window, and declines if that would be

@@ -1,6 +1,7 @@
 package page
 
 import (
+	"errors"
 	"io"
 
 	"github.com/unimod-go/unimod/internal/buffer"
@@ -23,11 +24,14 @@ type scanner struct {
 	eof     bool
 	from    int64 // no header starts before this that has not been returned
 	due     int64 // where the next header should be
+	newer   file  // the pages of a later format
 	evidence
 }
 
 func newScanner(r io.Reader) scanner {
-	return scanner{source: newSource(r), window: window{bytes: make([]byte, 0, windowSlack), runs: []run{{}}}}
+	// A page of zeros before the stream completes a first page whose start is cut off.
+	w := window{bytes: make([]byte, Size, windowSlack), runs: []run{{span: span{from: -Size}}}}
+	return scanner{source: newSource(r), window: w}
 }
 
 // reserve makes the window large enough for a segment of the given size. It
@@ -94,6 +98,9 @@ func (s *scanner) try(h []byte, offset int64) (Segment, sighting, bool) {
 	seg, page, err := parseFields(&s.headers.fields)
 	if err != nil {
 		s.refusal = err
+		if errors.Is(err, ErrVersion) {
+			s.newer.add(offset)
+		}
 		return Segment{}, sighting{}, false
 	}
 	s.from, s.due = offset+HeaderSize, offset+Size

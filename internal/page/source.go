@@ -30,6 +30,20 @@ func newSource(r io.Reader) source {
 	return s
 }
 
+// end returns the position of the stream's end, or 0 if that cannot be known. It
+// leaves the stream at s.position.
+func (s *source) end() (int64, error) {
+	if s.seeker == nil {
+		return 0, nil
+	}
+	end, err := s.seeker.Seek(0, io.SeekEnd)
+	if err != nil {
+		return 0, nil
+	}
+	_, err = s.seeker.Seek(s.position, io.SeekStart)
+	return end, err
+}
+
 // read returns at least one byte, or an error.
 func (s *source) read(p []byte) (int, error) {
 	for range 100 {
@@ -56,7 +70,7 @@ func (s *source) read(p []byte) (int, error) {
 
 // skip gives zeros for the bytes that could not be read into p.
 func (s *source) skip(p []byte, cause error) (int, error) {
-	size, err := s.seeker.Seek(0, io.SeekEnd)
+	size, err := s.end()
 	if err != nil || size == 0 {
 		return 0, cause
 	}

@@ -1,6 +1,9 @@
 package page
 
-import "sort"
+import (
+	"math"
+	"sort"
+)
 
 // A span is the stream's bytes from one offset up to another.
 type span struct{ from, to int64 }
@@ -60,7 +63,7 @@ func (w *window) keepIn(dst []byte, spans ...span) {
 	old, end := w.runs, w.end()
 	moving := &dst[:1][0] != &w.bytes[:1][0]
 	w.runs = nil
-	size, done := 0, int64(0)
+	size, done := 0, int64(math.MinInt64)
 	for _, s := range spans {
 		for ; len(old) > 0; old = old[1:] {
 			r := old[0]

@@ -89,7 +89,7 @@ func (c *Codec) planes(p *wordcode.Planes, stripe int, others wordcode.Mask) (su
 		if found.Other != nil {
 			twice |= 1 << i
 		}
-		if found.Bytes == nil {
+		if found.Bytes == nil && found.Other == nil {
 			missing++
 		}
 		if !found.Exact && !c.dirty[stripe] {
@@ -204,7 +204,13 @@ func (c *Codec) dropLost() (lost []Span) {
 			lost = append(lost, s)
 		}
 	}
-	if len(lost) == 0 && c.Length > 0 {
+	switch {
+	case len(lost) > 0 || c.Length == 0:
+	case c.lacksContent():
+		// Only the means to confirm the content are lost. That must not pass for
+		// success, and one byte is the least that says so.
+		lost = []Span{{c.Length - 1, 1}}
+	default:
 		lost = []Span{{0, c.Length}}
 	}
 	for _, s := range lost {
