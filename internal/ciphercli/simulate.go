@@ -99,7 +99,8 @@ func (s *sweep) command() *cobra.Command {
 	flags.StringVar(&s.checks, "checks", "safe", "the `LIST` of ways in which check numbers travel: safe, exposed")
 	flags.StringVar(&s.ber, "ber", ber, "the `LIST` of bit error rates")
 	flags.StringVar(&s.fault, "fault", "replace", "the `FAULT` of a wrong field: replace (any other value), flip (one bit), erase (known to be lost)")
-	flags.IntVar(&s.maxWork, "max-work", unimod.DefaultMaxWork, "give up on a block after `N` units of search")
+	s.maxWork = unimod.DefaultMaxWork
+	addInt(cmd, &s.maxWork, "max-work", 1, mostWork, "give up on a block after `N` units of search")
 	if s.name != "patterns" {
 		flags.StringArrayVar(&s.wrong, "wrong", nil, "the `FIELDS` that are wrong in every block, of c11,c12,c21,c22,det,ratio; may be repeated "+wrong)
 	}
@@ -123,9 +124,6 @@ func (s *sweep) plan(cmd *cobra.Command) (*simulation, error) {
 	fault := slices.Index(faultNames[:], s.fault)
 	if fault < 0 {
 		return nil, cmdio.Usagef("--fault is replace, flip or erase, not %s", cmdio.Quote(s.fault))
-	}
-	if s.maxWork < 1 {
-		return nil, cmdio.Usagef("--max-work must be 1 or more")
 	}
 	rows := []setting{{
 		code:  channel.ExactCode{Key: key, Range: symbols, MaxWork: s.maxWork},

@@ -108,7 +108,8 @@ const maxBlocks = 100_000_000
 func (f *runFlags) add(cmd *cobra.Command) {
 	f.formatFlags.add(cmd)
 	cmd.Flags().StringVar(&f.plot, "plot", "", "also draw the results in `FILE`, which ends in .svg or .png")
-	cmd.Flags().IntVar(&f.blocks, "blocks", 1000, "send `N` blocks for each line of the table")
+	f.blocks = 1000
+	addInt(cmd, &f.blocks, "blocks", 1, maxBlocks, "send `N` blocks for each line of the table")
 	cmd.Flags().Uint64Var(&f.seed, "seed", 1, "the `SEED` of the plaintexts and the errors")
 }
 
@@ -120,8 +121,6 @@ func (f *runFlags) check(sim *simulation) error {
 		return err
 	}
 	switch kind := suffix(f.plot); {
-	case f.blocks < 1 || f.blocks > maxBlocks:
-		return cmdio.Usagef("--blocks must be from 1 to %s", cmdio.Number(maxBlocks))
 	case f.plot != "" && kind != "svg" && kind != "png":
 		return cmdio.Usagef("--plot: %s must end in .svg or .png", cmdio.Quote(f.plot))
 	case f.plot != "" && len(sim.series()) > maxPlotSeries:

@@ -7,7 +7,6 @@ import (
 
 	"github.com/unimod-go/unimod"
 	"github.com/unimod-go/unimod/channel"
-	"github.com/unimod-go/unimod/internal/cmdio"
 	"github.com/unimod-go/unimod/internal/wordcode"
 )
 
@@ -25,7 +24,7 @@ func wordsCommand() *cobra.Command {
 		flags runFlags
 		keys  keyFlags
 		ber   string
-		flips int
+		flips = wordcode.MaxFlips
 	)
 	cmd := &cobra.Command{
 		Use:   "words [KEY]",
@@ -48,9 +47,6 @@ same rate: one as long as a block, and the longest over bytes.
 			if err != nil {
 				return badFlag("--ber", err)
 			}
-			if flips < 2 || flips > wordcode.MaxFlips {
-				return cmdio.Usagef("--flips must be from 2 to %d", wordcode.MaxFlips)
-			}
 			name := "golden key"
 			rival, err := unimod.Golden(11)
 			if keys.given() {
@@ -72,7 +68,7 @@ same rate: one as long as a block, and the longest over bytes.
 	keys.add(cmd)
 	flags.add(cmd)
 	cmd.Flags().StringVar(&ber, "ber", "0.002,0.005,0.01,0.02,0.03,0.05", "the `LIST` of bit error rates")
-	cmd.Flags().IntVar(&flips, "flips", wordcode.MaxFlips, "search for up to `N` flipped bits in a row: 2, 3 or 4")
+	addInt(cmd, &flips, "flips", 2, wordcode.MaxFlips, "search for up to `N` flipped bits in a row: 2, 3 or 4")
 	return cmd
 }
 
