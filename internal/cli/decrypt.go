@@ -41,7 +41,7 @@ status is 4 and OUT is not written, unless you ask for --salvage.`,
 	}
 	flags := cmd.Flags()
 	flags.StringArrayVarP(&d.identityFiles, "identity", "i", nil, "use the keys in the file `IDENTITY`; may be repeated")
-	flags.StringVar(&d.passphraseFile, "passphrase-file", "", "read the passphrase of IN, or of a key, from `FILE`")
+	flags.Var((*cmdio.PathFlag)(&d.passphraseFile), "passphrase-file", "read the passphrase of IN, or of a key, from `FILE`")
 	flags.IntVar(&d.maxWorkFactor, "max-work-factor", seal.DefaultMaxWorkFactor, "let a passphrase cost 2^`N` KiB of memory")
 	flags.BoolVar(&d.salvage, "salvage", false, "write every authentic chunk at its own offset,\nand zeros for the rest")
 	d.files.AddFlags(cmd)

@@ -43,7 +43,7 @@ The usual suffix is .um. OUT appears only when it is complete.`,
 	flags.StringArrayVarP(&e.recipientFiles, "recipients-file", "R", nil, "encrypt to the public keys in `FILE`")
 	flags.StringArrayVarP(&e.identityFiles, "identity", "i", nil, "encrypt to the keys in the file `IDENTITY`")
 	flags.BoolVarP(&e.prompt, "passphrase", "p", false, "ask for a passphrase, and encrypt with it")
-	flags.StringVar(&e.passphraseFile, "passphrase-file", "", "encrypt with the passphrase in `FILE`")
+	flags.Var((*cmdio.PathFlag)(&e.passphraseFile), "passphrase-file", "encrypt with the passphrase in `FILE`")
 	addContainerFlags(cmd, &e.opts)
 	e.files.AddFlags(cmd)
 	return cmd

@@ -113,6 +113,48 @@ func TestSignalWhileBlockedOnAPipe(t *testing.T) {
 	}
 }
 
+// Ctrl-C ends a whole pipeline, so the signal and the end of the input come together.
+func TestSignalWithTheEndOfAPipe(t *testing.T) {
+	b := newBench(t)
+	for range 10 {
+		for _, args := range []string{"wrap", "encrypt -i key", "wrap -o new"} {
+			var stored bytes.Buffer
+			cmd := b.command(args + " --profile compact")
+			cmd.Stdout = &stored
+			stdin, err := cmd.StdinPipe()
+			check(t, err)
+			check(t, cmd.Start())
+			_, err = stdin.Write(b.plain) // more than a pipe holds
+			check(t, err)
+			time.Sleep(10 * time.Millisecond) // the race is closest if it has read all
+			check(t, errors.Join(cmd.Process.Signal(syscall.SIGINT), stdin.Close()))
+			wantDeath(t, cmd, syscall.SIGINT)
+			if _, _, code := unimod(t, stored.Bytes(), "verify", "-"); code != 4 {
+				t.Fatalf("%s: verify of the interrupted output exits %d", args, code)
+			}
+			b.wantOnly()
+		}
+	}
+}
+
+// A key that is read from the data's own pipe would leave no data to encrypt.
+func TestOnePipeByTwoNames(t *testing.T) {
+	b := newBench(t)
+	for _, args := range []string{"-i /dev/stdin", "--passphrase-file /dev/fd/0", "-i /proc/self/fd/0", "-i - /dev/stdin"} {
+		cmd := b.command("encrypt -o new " + args)
+		cmd.Stdin = bytes.NewReader(b.read("key"))
+		if text, _ := cmd.CombinedOutput(); cmd.ProcessState.ExitCode() != 2 || !bytes.Contains(text, []byte("used for two purposes")) {
+			t.Errorf("%s: %v: %s", args, cmd.ProcessState, text)
+		}
+		b.wantOnly()
+	}
+	cmd := b.command("decrypt -i /dev/stdin file.um")
+	cmd.Stdin = bytes.NewReader(b.read("key"))
+	if plain, err := cmd.Output(); err != nil || !bytes.Equal(plain, b.plain) {
+		t.Errorf("a key alone on standard input: %v", err)
+	}
+}
+
 // killSomewhere runs a command once to time it, and then kills it at points
 // spread over that time. What inspect requires must hold wherever a kill lands.
 func (b *bench) killSomewhere(args string, reset, inspect func()) {
@@ -278,7 +320,7 @@ func TestOnATerminal(t *testing.T) {
 	}{
 		{"verify damaged", "·····", 3},
 		{"encrypt -i key plain", "refusing to write binary", 2},
-		{"decrypt -i key file.um", "refusing to write binary", 1},
+		{"decrypt -i key file.um", "refusing to write binary", 2},
 	} {
 		cmd := b.command(c.args)
 		onScreen(t, cmd).await(c.shows)

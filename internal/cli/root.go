@@ -115,9 +115,6 @@ func execute(ctx context.Context, args []string) error {
 		if run := cmd.RunE; run != nil {
 			cmd.RunE = func(cmd *cobra.Command, args []string) error {
 				started = true
-				if out := cmd.Flags().Lookup("output"); out != nil && out.Changed && out.Value.String() == "" {
-					return cmdio.Usagef("the name after -o is empty")
-				}
 				return run(cmd, args)
 			}
 		}

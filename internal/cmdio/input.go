@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"sync/atomic"
 
 	"github.com/spf13/cobra"
@@ -40,7 +41,28 @@ func (f *Files) AddFlags(cmd *cobra.Command) {
 
 // AddOutputFlag gives cmd the -o flag alone, for a [Secret] output.
 func (f *Files) AddOutputFlag(cmd *cobra.Command) {
-	cmd.Flags().StringVarP(&f.Out, "output", "o", "", "write to `OUT`, not to standard output")
+	cmd.Flags().VarP((*PathFlag)(&f.Out), "output", "o", "write to `OUT`, not to standard output")
+}
+
+// A PathFlag is a flag that names one file. It refuses an empty name, as from an
+// unset shell variable, and a second name, which would silently replace the first.
+type PathFlag string
+
+func (p *PathFlag) String() string { return string(*p) }
+
+// Type names the flag's kind for package pflag.
+func (*PathFlag) Type() string { return "string" }
+
+// Set takes the name.
+func (p *PathFlag) Set(name string) error {
+	switch {
+	case name == "":
+		return errors.New("the name is empty")
+	case *p != "":
+		return errors.New("it can be given only once")
+	}
+	*p = PathFlag(name)
+	return nil
 }
 
 // An Input is a file, device or pipe that is being read.
@@ -71,12 +93,13 @@ func (f *Files) OpenArg(args []string) (*Input, error) {
 func (f *Files) Open(path string) (*Input, error) {
 	in := &Input{Name: "standard input", Size: -1, file: os.Stdin}
 	var err error
-	if path == "-" {
+	if path == "-" || path == "/dev/stdin" || path == "/dev/fd/0" {
 		if f.stdinUsed {
-			return nil, WithHint(Usagef("standard input is used for two purposes"), "give the data or the key as a file")
+			return nil, errReadTwice(in.Name)
 		}
 		f.stdinUsed = true
-	} else {
+	}
+	if path != "-" {
 		in.Name, in.path = Quote(path), path
 		if in.file, err = os.Open(path); err != nil {
 			return nil, fileError("open", in.Name, err)
@@ -91,12 +114,22 @@ func (f *Files) Open(path string) (*Input, error) {
 		return nil, WithHint(fmt.Errorf("%s is a directory", in.Name),
 			"unimod works on single files; pack a folder with tar: tar -c FOLDER | unimod encrypt ...")
 	}
+	if slices.ContainsFunc(f.read, func(s source) bool { return samePipe(s.info, in.info) }) {
+		in.Close()
+		return nil, errReadTwice(in.Name)
+	}
 	if in.info.Mode().IsRegular() {
 		in.Size = in.info.Size()
 	}
 	widenPipe(in.file, in.info)
 	f.read = append(f.read, source{in.Name, in.info})
 	return in, nil
+}
+
+// errReadTwice refuses a stream's second reader. One of the two would find it
+// empty, and an empty input is valid data.
+func errReadTwice(name string) error {
+	return WithHint(Usagef("%s is used for two purposes", name), "give the data or the key as a file")
 }
 
 // ReadFile returns the undecoded bytes of a small file, such as a key, that may
@@ -119,8 +152,12 @@ func (in *Input) Read(p []byte) (int, error) {
 	if start := in.pos.Add(int64(n)) - int64(n); start < headSize && start == in.headSize.Load() {
 		in.headSize.Add(int64(copy(in.head[start:], p[:n])))
 	}
-	if err != nil && !errors.Is(err, io.EOF) {
+	switch {
+	case err == nil:
+	case !errors.Is(err, io.EOF):
 		err = fileError("read", in.Name, err)
+	case !in.info.Mode().IsRegular() && signalled():
+		err = errInterrupted
 	}
 	return n, err
 }

@@ -23,6 +23,21 @@ var cleanups struct {
 	pending     map[*func()]struct{}
 }
 
+// arrived holds the first signal that ends the program, and is never emptied.
+// It is nil outside [Main].
+var arrived chan os.Signal
+
+// signalled reports whether such a signal has been sent, even if Main has yet
+// to hear of it. Ctrl-C also ends the program that feeds our input, and the
+// early end of that input, which may reach us first, must not pass for its true end.
+func signalled() bool {
+	if arrived == nil {
+		return false
+	}
+	awaitSentSignals()
+	return len(arrived) > 0
+}
+
 // onInterrupt has undo run if a signal ends the program before forget is called.
 func onInterrupt(undo func()) (forget func()) {
 	cleanups.Lock()
@@ -39,8 +54,7 @@ func onInterrupt(undo func()) (forget func()) {
 }
 
 // uninterrupted runs step unless a signal has arrived, and keeps the cleanups
-// from running until it is done. Ctrl-C also ends the program that feeds our
-// input, and the early end of that input must not be committed as a whole file.
+// from running until it is done.
 func uninterrupted(step func() error) error {
 	cleanups.Lock()
 	defer cleanups.Unlock()
@@ -68,9 +82,11 @@ func cleanUp() {
 // signal, so that a shell loop around it stops too.
 func Main(run func(context.Context) error) {
 	signals := make(chan os.Signal, 1)
+	arrived = make(chan os.Signal, 1)
 	for _, sig := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
 		if !signal.Ignored(sig) { // as under nohup
 			signal.Notify(signals, sig)
+			signal.Notify(arrived, sig)
 		}
 	}
 	// A closed pipe is then a write error like any other.
@@ -82,6 +98,10 @@ func Main(run func(context.Context) error) {
 	select {
 	case err := <-done:
 		cancel()
+		if err != nil && len(arrived) > 0 {
+			cleanUp()
+			dieOf(<-signals)
+		}
 		PrintError(os.Stderr, err)
 		os.Exit(int(ExitCode(err)))
 	case sig := <-signals:

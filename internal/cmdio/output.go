@@ -149,7 +149,7 @@ func (f *Files) stdout(kind Kind) (*Output, error) {
 	}
 	if f.Out == "" && IsTerminal(os.Stdout) {
 		if kind == Binary {
-			return nil, WithCode(Usage, errBinary())
+			return nil, errBinary()
 		}
 		out.screened = kind == Plaintext
 	}
@@ -157,7 +157,7 @@ func (f *Files) stdout(kind Kind) (*Output, error) {
 }
 
 func errBinary() error {
-	return WithHint(errors.New("refusing to write binary data to the terminal"), `name a file with -o, or insist with "-o -"`)
+	return WithHint(Usagef("refusing to write binary data to the terminal"), `name a file with -o, or insist with "-o -"`)
 }
 
 // notAnInput refuses an output that is, by any name, a file that was read.

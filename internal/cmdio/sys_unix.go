@@ -6,7 +6,9 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"os/signal"
 	"syscall"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
@@ -69,3 +71,22 @@ func othersCanRead(info fs.FileInfo) bool { return info.Mode()&0o004 != 0 }
 
 // otherNames counts the hard links of a file, without its own name.
 func otherNames(info fs.FileInfo) int64 { return int64(info.Sys().(*syscall.Stat_t).Nlink) - 1 }
+
+// awaitSentSignals returns when the signals already sent to this process are in
+// their channels. It sends a harmless one after them, and waits for that.
+func awaitSentSignals() {
+	marker := make(chan os.Signal, 1)
+	signal.Notify(marker, unix.SIGWINCH)
+	defer signal.Stop(marker) // this waits for deliveries that are under way
+	if unix.Kill(os.Getpid(), unix.SIGWINCH) == nil {
+		select {
+		case <-marker:
+		case <-time.After(grace):
+		}
+	}
+}
+
+// samePipe reports whether reading a takes its bytes away from b.
+func samePipe(a, b fs.FileInfo) bool {
+	return a.Mode()&(fs.ModeNamedPipe|fs.ModeSocket) != 0 && os.SameFile(a, b)
+}

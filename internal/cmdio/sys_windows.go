@@ -41,3 +41,9 @@ func othersCanRead(fs.FileInfo) bool { return false }
 
 // otherNames returns 0: a FileInfo on Windows does not count hard links.
 func otherNames(fs.FileInfo) int64 { return 0 }
+
+// awaitSentSignals does nothing: Windows has no signal to send after the others.
+func awaitSentSignals() {}
+
+// samePipe returns false: Windows does not tell one pipe from another.
+func samePipe(_, _ fs.FileInfo) bool { return false }
