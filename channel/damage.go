@@ -47,7 +47,7 @@ type Damage struct {
 	Inserts []Span // Length new bytes go before the byte at Offset, or at the very end
 	Deletes []Span // runs that are removed
 	CutHead int64  // bytes removed from the start
-	CutTail int64  // bytes removed from the end; see [MaxPipeCut]
+	CutTail int64  // bytes removed from the end; at most 256 MiB if the source cannot seek
 }
 
 // DamageStats counts what a [Damage] did to one stream.

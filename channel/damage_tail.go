@@ -6,9 +6,9 @@ import (
 	"io"
 )
 
-// MaxPipeCut is the largest [Damage.CutTail] for a source that cannot seek. Its
+// maxPipeCut is the largest [Damage.CutTail] for a source that cannot seek. Its
 // end is known only when it comes, so that many bytes wait in memory.
-const MaxPipeCut = 256 << 20
+const maxPipeCut = 256 << 20
 
 // withoutTail returns all but the last n bytes of src, and a function that
 // says, once they are read, how many bytes were cut.
@@ -43,8 +43,8 @@ type tailHolder struct {
 
 func (t *tailHolder) Read(p []byte) (int, error) {
 	for t.queued <= t.hold && t.err == nil {
-		if t.queued > MaxPipeCut {
-			return 0, fmt.Errorf("cannot cut more than %d MiB from the end of a pipe: use a file", MaxPipeCut>>20)
+		if t.queued > maxPipeCut {
+			return 0, fmt.Errorf("cannot cut more than %d MiB from the end of a pipe: use a file", maxPipeCut>>20)
 		}
 		block := make([]byte, damageBlock)
 		var n int

@@ -30,9 +30,7 @@ func (p KeyParser) Identities(file []byte) ([]age.Identity, error) {
 		return nil, errKeyFileSize
 	}
 	identities, err := p.bareIdentities(file)
-	// Any short text could be the start of a container that was cut off.
-	const shortestContainer = 4096
-	if err == nil || len(file) < shortestContainer {
+	if err == nil || len(file) == 0 { // an empty file would pass for a truncated container
 		return identities, err
 	}
 	box := container.NewReader(context.Background(), bytes.NewReader(file))
@@ -219,6 +217,9 @@ func (l *lockedFile) unlock() (identities []age.Identity, err error) {
 	defer l.mu.Unlock()
 	if l.identities == nil {
 		if l.identities, err = l.decrypt(); err != nil {
+			if _, ok := errors.AsType[*DamageError](err); ok {
+				err = errors.New(err.Error()) // or it would pass for damage to the file that is being decrypted
+			}
 			return nil, fmt.Errorf("cannot open the protected identity file: %w", err)
 		}
 	}

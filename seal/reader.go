@@ -2,6 +2,7 @@ package seal
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -115,20 +116,31 @@ func (r *Reader) readHeader() (header, nonce []byte, err error) {
 	// age reads ahead. A header has one encoding only, so the length of the
 	// copy that age returns says where the payload starts.
 	var seen bytes.Buffer
-	if header, err = age.ExtractHeader(io.TeeReader(file, &seen)); err != nil {
-		return nil, nil, err
+	start := &source{ctx: r.input.ctx, src: io.TeeReader(file, &seen)}
+	if header, err = age.ExtractHeader(start); err != nil {
+		return nil, nil, cmp.Or(cutShort(start.err, "inside its header"), err)
 	}
 	if !bytes.Equal(seen.Next(len(header)), header) {
 		return nil, nil, errors.New("the age header is not in its canonical form")
 	}
 	r.chunks = replay(seen.Bytes(), nil, file)
 	nonce = make([]byte, nonceSize)
-	if _, err := io.ReadFull(r.chunks, nonce); errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return nil, nil, &DamageError{errors.New("the age file is truncated just after its header")}
-	} else if err != nil {
-		return nil, nil, err
+	if _, err := io.ReadFull(r.chunks, nonce); err != nil {
+		return nil, nil, cmp.Or(cutShort(err, "just after its header"), err)
 	}
 	return header, nonce, nil
+}
+
+// cutShort returns the damage that a read error near the header stands for, or
+// nil if it is some other failure. Armor that ends within a line is malformed.
+func cutShort(readErr error, where string) error {
+	if errors.Is(readErr, io.EOF) || errors.Is(readErr, io.ErrUnexpectedEOF) {
+		return &DamageError{errors.New("the age file is truncated " + where)}
+	}
+	if _, ok := errors.AsType[*armor.Error](readErr); ok {
+		return &DamageError{fmt.Errorf("the age file is damaged or truncated %s: %w", where, readErr)}
+	}
+	return nil
 }
 
 // asDamage marks the container's verdict as damage, and leaves other errors alone.

@@ -116,3 +116,26 @@ func TestSalvageOfAContainer(t *testing.T) {
 		t.Errorf("nothing lost: %d bytes, %v", len(got.plain), got.err)
 	}
 }
+
+func TestAgeFileCutAtAnyLengthIsDamage(t *testing.T) {
+	key := newKey()
+	binary := ageEncrypt([]byte("the only copy"), key.Recipient())
+	for _, file := range [][]byte{binary, bytes.TrimSpace(armored(binary))} {
+		// Less than the first line does not show what the file was.
+		for n := bytes.IndexByte(file, '\n') + 1; n < len(file); n++ {
+			if err := decrypt(t, seal.NewReader, file[:n], key).err; !isDamage(err) {
+				t.Fatalf("%q: %v", file[:n], err)
+			}
+		}
+	}
+}
+
+func TestDamagedIdentityIsNotBlamedOnTheFile(t *testing.T) {
+	key := newKey()
+	locked := ageEncrypt([]byte(key.String()), cheapPassphrase("open"))
+	ids := must(answering("open", new(int)).Identities(locked[:len(locked)-1]))
+	err := decrypt(t, seal.NewReader, ageEncrypt(nil, key.Recipient()), ids...).err
+	if err == nil || isDamage(err) || !strings.Contains(err.Error(), "protected identity file") {
+		t.Errorf("got %v", err)
+	}
+}

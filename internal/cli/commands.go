@@ -40,7 +40,7 @@ func limitMemory() {
 // oneInput accepts the optional IN argument.
 func oneInput(_ *cobra.Command, args []string) error {
 	if len(args) > 1 {
-		return cmdio.WithHint(fmt.Errorf("got %d input files, and can take only one", len(args)), "the output is named with -o")
+		return cmdio.WithHint(fmt.Errorf("got %d input files, and can take only one", len(args)), "run it once for each file; an output is named with -o")
 	}
 	return nil
 }

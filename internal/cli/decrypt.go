@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"filippo.io/age"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/unimod-go/unimod/container"
 	"github.com/unimod-go/unimod/internal/cmdio"
 	"github.com/unimod-go/unimod/seal"
 )
@@ -93,8 +95,10 @@ func (d *decrypter) run(ctx context.Context, args []string) error {
 		open = seal.NewSalvageReader
 	}
 	r, err := open(ctx, in, identities...)
-	if err != nil {
-		return out.Finish(explainUnextracted(in, d.explainWrongKey(err), d.salvage))
+	if _, inContainer := errors.AsType[*container.DamageError](err); inContainer {
+		return out.Finish(explainUnextracted(in, err, d.salvage))
+	} else if err != nil { // there is no salvage without age's header
+		return out.Finish(explainInput(in, d.explainWrongKey(err)))
 	}
 	return extract("decrypting", in, out, r, d.salvage)
 }
@@ -112,7 +116,7 @@ func (d *decrypter) explainWrongKey(err error) error {
 	case len(d.identityFiles) == 0:
 		return cmdio.WithHint(errors.New("the file is encrypted to a key, not with a passphrase"), "name the identity file with -i")
 	}
-	kinds := distinct(noMatch.StanzaTypes)
+	kinds := strings.Join(distinct(noMatch.StanzaTypes), ", ")
 	return cmdio.WithHint(errors.New("wrong key: no identity matches any of the file's recipients"),
-		fmt.Sprintf("the file is encrypted to %s of type %.40q", cmdio.Count(int64(len(noMatch.StanzaTypes)), "key"), kinds[:min(len(kinds), 4)]))
+		fmt.Sprintf("the file is encrypted to %s of type %.80s", cmdio.Count(int64(len(noMatch.StanzaTypes)), "key"), kinds))
 }

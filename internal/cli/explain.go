@@ -18,9 +18,6 @@ import (
 func explainInput(in *cmdio.Input, err error) error {
 	named := fmt.Errorf("%s: %w", in.Name, err)
 	switch {
-	case foundNothing(err) && message.Sniff(in.Head()):
-		return cmdio.WithHint(fmt.Errorf("%s: %w", in.Name, container.ErrNotContainer),
-			`this is a message of the study cipher: open it with "unimod cipher decrypt"`)
 	case isEmpty(err):
 		return cmdio.WithCode(cmdio.Damaged, fmt.Errorf("%s is empty: it was truncated to 0 bytes, or never written", in.Name))
 	case isDamage(err):
@@ -38,10 +35,19 @@ func explainInput(in *cmdio.Input, err error) error {
 	return err
 }
 
-// foundNothing reports whether err says that not one page header was read.
-func foundNothing(err error) bool {
-	damage, ok := errors.AsType[*container.DamageError](err)
-	return ok && damage.Report.Version == 0 || errors.Is(err, container.ErrNotContainer)
+// explainDamage is [explainInput] with advice on what to do about damage that
+// is beyond repair. The advice is left out where it cannot apply.
+func explainDamage(in *cmdio.Input, err error, advice string) error {
+	damage, inContainer := errors.AsType[*container.DamageError](err)
+	switch {
+	case !isDamage(err), inContainer && damage.Report.Version == 0: // not one page header was read
+	case inContainer && damage.Report.SecondContainer != 0:
+		at := damage.Report.SecondContainer
+		err = cmdio.WithHint(err, fmt.Sprintf(`"head -c %d FILE" writes the first, and "tail -c +%d FILE" the second`, at, at+1))
+	default:
+		err = cmdio.WithHint(err, advice)
+	}
+	return explainInput(in, err)
 }
 
 func isEmpty(err error) bool {
@@ -54,10 +60,14 @@ func explainForeign(in *cmdio.Input, err error) error {
 	head := in.Head()
 	text := textfile.Trim(textfile.Decode(head))
 	switch {
+	case message.Sniff(head):
+		return cmdio.WithHint(err, `this is a message of the study cipher: open it with "unimod cipher decrypt"`)
 	case strings.HasPrefix(text, "age-encryption.org/"), strings.HasPrefix(text, "-----BEGIN AGE ENCRYPTED FILE"):
 		return cmdio.WithHint(err, `this is a plain age file, with no error correction: "unimod decrypt" opens it, and "unimod wrap" protects it`)
 	case bytes.HasPrefix(head, []byte("\x1f\x8b")), bytes.HasPrefix(head, []byte("PK\x03\x04")):
 		return cmdio.WithHint(err, "this is a compressed file: unpack it first")
+	case len(head) > 0 && len(bytes.Trim(head, "\x00")) == 0:
+		return cmdio.WithHint(err, "it starts with nothing but zeros: a crash or a failed download can leave a file of the right size without its data")
 	}
 	return err
 }

@@ -46,21 +46,21 @@ func extract(label string, in *cmdio.Input, out *cmdio.Output, r contentReader, 
 	return out.Finish(explainUnextracted(in, err, salvage))
 }
 
-// explainUnextracted is [explainInput] for a command that has --salvage.
+// explainUnextracted is [explainDamage] for a command that has --salvage.
 func explainUnextracted(in *cmdio.Input, err error, salvage bool) error {
-	switch {
-	case !isDamage(err) || foundNothing(err):
-	case salvage:
-		err = cmdio.WithHint(err, "nothing could be salvaged")
-	default:
-		err = cmdio.WithHint(err, "--salvage writes the parts that survive")
+	if salvage {
+		return explainDamage(in, err, "nothing could be salvaged")
 	}
-	return explainInput(in, err)
+	return explainDamage(in, err, "--salvage writes the parts that survive")
 }
 
 func reportSalvage(in *cmdio.Input, report seal.Report, cause error) error {
 	lost := lostBytes(report.Lost)
-	cmdio.Notef("salvaged %s; %s are zeros in place of lost data", cmdio.Count(report.Size-lost, "byte"), cmdio.Number(lost))
+	summary := "salvaged " + cmdio.Count(report.Size-lost, "byte")
+	if lost > 0 {
+		summary += "; " + cmdio.Number(lost) + " are zeros in place of lost data"
+	}
+	cmdio.Notef("%s", summary)
 	printLost(os.Stderr, "  lost: ", report.Lost, len(report.Lost))
 	if report.EndLost {
 		fmt.Fprintf(os.Stderr, "  lost: everything from byte %d on\n", report.Size)

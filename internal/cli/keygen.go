@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"time"
@@ -24,7 +25,12 @@ The file is created with mode 0600, and never replaces another. Keep a copy of
 it somewhere else: nothing can recover your files without it.`,
 		Example: `  unimod keygen -o key.txt
   unimod keygen --pq -o key.txt`,
-		Args: cobra.NoArgs,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) > 0 {
+				return cmdio.WithHint(errors.New("keygen takes no arguments"), "the key file is named with -o")
+			}
+			return nil
+		},
 		RunE: func(*cobra.Command, []string) error { return keygen(&files, postQuantum) },
 	}
 	files.AddOutputFlag(cmd)

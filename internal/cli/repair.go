@@ -62,10 +62,7 @@ func repair(ctx context.Context, in *cmdio.Input, out *cmdio.Output) error {
 }
 
 func explainUnrepaired(in *cmdio.Input, err error) error {
-	if isDamage(err) && !foundNothing(err) {
-		err = cmdio.WithHint(err, `"unimod decrypt --salvage" or "unimod unwrap --salvage" writes the parts that survive`)
-	}
-	return explainInput(in, err)
+	return explainDamage(in, err, `"unimod decrypt --salvage" or "unimod unwrap --salvage" writes the parts that survive`)
 }
 
 // repairInPlace verifies first, so that a file that needs no repair, or cannot

@@ -22,16 +22,19 @@ func printReport(w io.Writer, name string, r container.Report, withMap bool) {
 	default:
 		fmt.Fprintf(w, "%s: damaged beyond repair\n", name)
 	}
+	if r.Version == 0 { // the code is unknown, and so are the pages
+		r.MissingPages, r.DamagedPages = 0, 0
+		row("damage", strings.TrimSuffix("no page header can be read; "+describeDamage(r), "; "))
+		return
+	}
 	atLeast := ""
 	if r.EndLost {
 		atLeast = "at least "
 	}
 	row("content", fmt.Sprintf("%s%s, stored in %s", atLeast, cmdio.Size(r.Size), cmdio.Size(r.StoredSize)))
-	if r.Version != 0 { // otherwise no page header could be read
-		row("code", fmt.Sprintf("%s profile, %d+%d shards, %s", r.Profile, r.DataShards, r.ParityShards, cmdio.Count(int64(r.Segments), "segment")))
-		row("tolerance", fmt.Sprintf("any one run of %s (%s) a segment, if intact",
-			cmdio.Count(r.Tolerance, "byte"), cmdio.Count(r.Tolerance/channel.SectorSize, "sector")))
-	}
+	row("code", fmt.Sprintf("%s profile, %d+%d shards, %s", r.Profile, r.DataShards, r.ParityShards, cmdio.Count(int64(r.Segments), "segment")))
+	row("tolerance", fmt.Sprintf("any one run of %s (%s) a segment, if intact",
+		cmdio.Count(r.Tolerance, "byte"), cmdio.Count(r.Tolerance/channel.SectorSize, "sector")))
 	row("margin", describeMargin(r))
 	if r.Status() == container.Intact {
 		return

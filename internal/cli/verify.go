@@ -11,7 +11,6 @@ import (
 
 	"github.com/unimod-go/unimod/container"
 	"github.com/unimod-go/unimod/internal/cmdio"
-	"github.com/unimod-go/unimod/message"
 )
 
 func verifyCommand() *cobra.Command {
@@ -112,9 +111,6 @@ func verifyFile(ctx context.Context, files *cmdio.Files, path string) (name stri
 func verifyInput(ctx context.Context, in *cmdio.Input) (container.Report, error) {
 	defer in.Progress("verifying", nil)()
 	report, err := container.Verify(ctx, in)
-	if err == nil && report.Version == 0 && message.Sniff(in.Head()) {
-		err = container.ErrNotContainer // its mark is close to that of a damaged page
-	}
 	if err != nil {
 		return report, explainInput(in, err)
 	}
