@@ -117,6 +117,9 @@ func TestReportCountsAndPlacesDamage(t *testing.T) {
 		if r := mustRead(t, content, stored, slices.Concat(stored[:9*page], stored[10*page:])); r.MissingPages != 1 || r.WrongBytes != 0 {
 			t.Errorf("%v, a page deleted: %+v", profile, r)
 		}
+		if r := mustRead(t, content, stored, stored[100:len(stored)-2000]); r.DamagedPages != 2 || r.WrongBits != 0 || !r.Truncated {
+			t.Errorf("%v, both ends cut: %+v", profile, r)
+		}
 		tolerance := int(mustRead(t, content, stored, stored).Tolerance)
 		if r := mustRead(t, content, stored, apply(t, burst(5*page, tolerance/2), stored)); r.Margin < 0.45 || r.Margin > 0.6 {
 			t.Errorf("%v: half the tolerance uses a margin of %.2f", profile, r.Margin)

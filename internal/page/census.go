@@ -30,7 +30,7 @@ type census struct {
 }
 
 // count records a header, and reports whether it may belong to the container.
-func (c *census) count(s Segment, offset int64) bool {
+func (c *census) count(s *Segment, offset int64) bool {
 	f := c.files[s.ID]
 	if f == nil {
 		if len(c.files) == maxFiles {

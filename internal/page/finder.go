@@ -16,6 +16,7 @@ type sighting struct {
 // A tally sums up the queued sightings of one segment.
 type tally struct {
 	Segment
+	pages int // in the segment
 	count int
 	// Where the segment ends in the stream, going by its first sighting and by its
 	// highest page. Insertions, deletions and misplaced sectors set them apart.
@@ -24,7 +25,7 @@ type tally struct {
 }
 
 // credible reports whether there are more sightings than a few stray sectors explain.
-func (t *tally) credible() bool { return t.count >= min(16, t.Pages()/3) }
+func (t *tally) credible() bool { return t.count >= min(16, t.pages/3) }
 
 type segmentKey struct {
 	id     uint64
@@ -129,24 +130,25 @@ func (f *Finder) passed() bool {
 		return false
 	}
 	if t := f.target(); t != nil {
-		return f.from >= max(t.firstEnd, t.end) && 2*t.count >= t.Pages()
+		return f.from >= max(t.firstEnd, t.end) && 2*t.count >= t.pages
 	}
 	return latest.credible() && f.from >= f.start+int64(latest.StoredSize())*3/4
 }
 
 // advance scans up to the next header, or about one page.
 func (f *Finder) advance() {
-	s, at, ok := f.scan()
+	at, ok := f.scan()
+	s, pages := &f.headers.segment, f.headers.pages
 	if !ok || !f.census.count(s, at.offset) || s.Offset < f.want {
 		return
 	}
 	key := segmentKey{s.ID, s.Offset}
-	t, end := f.tallies[key], at.offset+int64(s.Pages()-at.page)*Size
+	t, end := f.tallies[key], at.offset+int64(pages-at.page)*Size
 	if t == nil {
-		t = &tally{Segment: s, firstEnd: end, highest: -1}
+		t = &tally{Segment: *s, pages: pages, firstEnd: end, highest: -1}
 		f.tallies[key] = t
 		f.reserve(s.StoredSize())
-	} else if t.Segment != s {
+	} else if t.Segment != *s {
 		return
 	}
 	if at.page > t.highest {

@@ -7,6 +7,9 @@ type Found struct {
 	Segment
 	// Start is where its first page is or should be in the stream.
 	Start int64
+	// StreamEnd is how much of the stream has been read. Zeros complete a page that
+	// reaches past it, or starts before 0.
+	StreamEnd int64
 	// Copies has an entry for each page. It is empty if the stream is made of
 	// segments with next to none of their pages, which are not worth the time.
 	Copies []Copy
@@ -27,8 +30,8 @@ type Copy struct {
 func (f *Finder) gather(t *tally, n int) {
 	queue := f.queue[:n]
 	first := queue[slices.IndexFunc(queue, func(s sighting) bool { return s.tally == t })]
-	*f.found = Found{Segment: t.Segment, Start: first.offset - int64(first.page)*Size, Copies: f.found.Copies[:0]}
-	pages := t.Pages()
+	*f.found = Found{Segment: t.Segment, Start: first.offset - int64(first.page)*Size, StreamEnd: f.size, Copies: f.found.Copies[:0]}
+	pages := t.pages
 	if f.listed+int64(pages) > 3*maxStored/Size+16*f.size/Size {
 		return
 	}

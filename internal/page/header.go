@@ -109,6 +109,26 @@ type headerReader struct {
 	corrections int64
 	block       wordcode.Block
 	fields      [fieldsSize]byte
+
+	// The last segment parsed, since thousands of pages in a row share one.
+	segment   Segment
+	pages     int
+	firstPage [fieldsSize]byte // the fields of its page 0
+}
+
+// parse sets r.segment from the header that was just read, and returns its page.
+func (r *headerReader) parse() (page int, err error) {
+	const pageAt = 14
+	f := &r.fields
+	page = int(le.Uint16(f[pageAt:]))
+	if page < r.pages && string(f[:pageAt]) == string(r.firstPage[:pageAt]) && le.Uint64(f[pageAt+2:]) == r.segment.ID {
+		return page, nil
+	}
+	s, page, err := parseFields(f)
+	if err == nil {
+		r.segment, r.pages, r.firstPage = s, s.Pages(), s.fields(0)
+	}
+	return page, err
 }
 
 // read decodes into r.fields the header at the start of h, which lies at the

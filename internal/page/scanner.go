@@ -66,43 +66,43 @@ func (s *scanner) fill() error {
 }
 
 // scan returns the next header, if there is one less than a page after the place
-// where it is due.
-func (s *scanner) scan() (seg Segment, at sighting, ok bool) {
+// where it is due. Its segment is then s.headers.segment.
+func (s *scanner) scan() (at sighting, ok bool) {
 	base := s.from
 	b := s.window.from(base)
 	// Headers may start at the first n bytes of b.
 	n := int(min(s.due+Size, s.size-HeaderSize+1) - base)
 	if i := int(s.due - base); i < n && markDistance(b[i:]) <= 2*markSlack {
 		s.marks++
-		if seg, at, ok = s.try(b[i:], s.due); ok {
-			return seg, at, true
+		if at, ok = s.try(b[i:], s.due); ok {
+			return at, true
 		}
 	}
 	for i := range n {
 		if markDistance(b[i:]) <= markSlack && base+int64(i) != s.due {
-			if seg, at, ok = s.try(b[i:], base+int64(i)); ok {
-				return seg, at, true
+			if at, ok = s.try(b[i:], base+int64(i)); ok {
+				return at, true
 			}
 		}
 	}
 	s.due += Size
 	s.from = s.due
-	return seg, at, false
+	return at, false
 }
 
-func (s *scanner) try(h []byte, offset int64) (Segment, sighting, bool) {
+func (s *scanner) try(h []byte, offset int64) (sighting, bool) {
 	exact, ok := s.headers.read(h, offset)
 	if !ok {
-		return Segment{}, sighting{}, false
+		return sighting{}, false
 	}
-	seg, page, err := parseFields(&s.headers.fields)
+	page, err := s.headers.parse()
 	if err != nil {
 		s.refusal = err
 		if errors.Is(err, ErrVersion) {
 			s.newer.add(offset)
 		}
-		return Segment{}, sighting{}, false
+		return sighting{}, false
 	}
 	s.from, s.due = offset+HeaderSize, offset+Size
-	return seg, sighting{offset: offset, page: page, exact: exact}, true
+	return sighting{offset: offset, page: page, exact: exact}, true
 }

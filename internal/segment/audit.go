@@ -81,6 +81,12 @@ func (c *Codec) auditStripe(w *worker, stripe int) {
 			w.counts.wiped += page.Size
 			continue
 		}
+		// What was cut off either end of the stream is missing, not wrong.
+		at := c.copies[n].Offset
+		from, to := int(max(-at, 0)), int(min(c.streamEnd-at, page.Size))
+		copy(w.pages[i][:from], found[:from])
+		copy(w.pages[i][to:], found[to:])
+		w.counts.wiped += int64(page.Size - (to - from))
 		wrongBytes, wrongBits := differences(found, &w.pages[i])
 		w.counts.bytes += wrongBytes
 		w.counts.bits += wrongBits

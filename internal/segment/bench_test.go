@@ -10,9 +10,9 @@ import (
 
 // found returns the pages of an intact stored segment.
 func found(s page.Segment, stored []byte) *page.Found {
-	f := &page.Found{Segment: s}
+	f := &page.Found{Segment: s, StreamEnd: int64(len(stored))}
 	for i := range s.Pages() {
-		f.Copies = append(f.Copies, page.Copy{Bytes: (*[page.Size]byte)(stored[i*page.Size:]), Header: true, Exact: true})
+		f.Copies = append(f.Copies, page.Copy{Bytes: (*[page.Size]byte)(stored[i*page.Size:]), Offset: int64(i * page.Size), Header: true, Exact: true})
 	}
 	return f
 }

@@ -48,11 +48,12 @@ type Codec struct {
 	pad     *[padSize]byte
 	workers []*worker
 
-	copies  []page.Copy
-	bad     []bool // by shard: it failed its CRC
-	erased  []int  // by column: how many of its shards did
-	dirty   []bool // by stripe: something in it was not as written
-	damaged []bool // by page
+	streamEnd int64
+	copies    []page.Copy
+	bad       []bool // by shard: it failed its CRC
+	erased    []int  // by column: how many of its shards did
+	dirty     []bool // by stripe: something in it was not as written
+	damaged   []bool // by page
 }
 
 // A worker is the scratch memory of one goroutine.

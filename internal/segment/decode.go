@@ -29,7 +29,7 @@ type Result struct {
 // that is beyond repair.
 func (c *Codec) Decode(ctx context.Context, f *page.Found, body []byte, salvage bool) (Result, error) {
 	c.begin(f.Segment, body)
-	c.copies = f.Copies
+	c.copies, c.streamEnd = f.Copies, f.StreamEnd
 	c.bad, c.dirty = cleared(c.bad, c.stripes*page.StripeShards), cleared(c.dirty, c.stripes)
 	err := c.each(ctx, c.stripes, stripeBatch, func(w *worker, stripe int) error {
 		c.decodeStripe(w, stripe)

@@ -10,7 +10,7 @@ import (
 
 // tileSize is how many bytes of each row the outer code takes at a time, so that
 // its work stays in the cache.
-const tileSize = 4096
+const tileSize = 8192
 
 // Encode fills stored, of s.StoredSize() bytes, with the pages of s. The content and
 // the lead are at the start of body, whose capacity must reach [BodySize].

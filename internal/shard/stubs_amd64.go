@@ -4,12 +4,12 @@
 
 package shard
 
-// packAVX2 packs one or more shards.
+// packAVX2 packs shards.
 //
 //go:noescape
 func packAVX2(data *byte, stored *byte, pad *byte, seed uint32, count int)
 
-// unpackAVX2 unpacks from 1 to 64 shards, and returns a mask of the bad ones.
+// unpackAVX2 unpacks up to 64 shards, and returns a mask of the bad ones.
 //
 //go:noescape
 func unpackAVX2(data *byte, stored *byte, pad *byte, seed uint32, count int) uint64
