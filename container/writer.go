@@ -86,7 +86,7 @@ func NewWriter(ctx context.Context, dst io.Writer, opts Options) (*Writer, error
 func (w *Writer) Write(p []byte) (int, error) {
 	written := 0
 	for written < len(p) && w.check() == nil {
-		n := copy(w.room(), p[written:])
+		n := buffer.Stream(w.room(), p[written:])
 		w.filled(n)
 		written += n
 	}

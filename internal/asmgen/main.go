@@ -1,5 +1,5 @@
-// Command asmgen writes the amd64 kernels of packages wordcode and shard. It is
-// a module of its own so that the library does not depend on avo.
+// Command asmgen writes the amd64 kernels of packages wordcode, shard and buffer.
+// It is a module of its own so that the library does not depend on avo.
 //
 // Run `go generate` in this directory after a change.
 package main
@@ -9,10 +9,12 @@ import (
 	"log"
 
 	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
 )
 
 //go:generate go run . -pkg wordcode -out ../wordcode/kernel_amd64.s -stubs ../wordcode/stubs_amd64.go
 //go:generate go run . -pkg shard -out ../shard/kernel_amd64.s -stubs ../shard/stubs_amd64.go
+//go:generate go run . -pkg buffer -out ../buffer/kernel_amd64.s -stubs ../buffer/stubs_amd64.go
 
 func main() {
 	flag.Parse()
@@ -26,8 +28,15 @@ func main() {
 	case "shard":
 		pack()
 		unpack()
+	case "buffer":
+		stream()
 	default:
 		log.Fatalf("no kernels for package %q", pkg)
 	}
 	build.Generate()
+}
+
+// pointer loads a parameter that is one.
+func pointer(name string) operand.Mem {
+	return operand.Mem{Base: build.Load(build.Param(name), build.GP64())}
 }

@@ -26,7 +26,6 @@ func beginShards(name, results, doc string) shardLoop {
 	build.TEXT(name, build.NOSPLIT, "func(data, stored, pad *byte, seed uint32, count int)"+results)
 	build.Doc(name + " " + doc)
 	build.Pragma("noescape")
-	pointer := func(name string) operand.Mem { return operand.Mem{Base: build.Load(build.Param(name), build.GP64())} }
 	return shardLoop{
 		data: pointer("data"), stored: pointer("stored"), pad: pointer("pad"),
 		seed: build.Load(build.Param("seed"), build.GP32()), count: build.Load(build.Param("count"), build.GP64()),
