@@ -51,9 +51,6 @@ const (
 	defaultParity  = 14
 	defaultSegment = 32 << 20
 	minSegment     = 64 << 10
-	// largeBody is the size from which a Writer or Reader makes do with one buffer
-	// less, to stay under 320 MiB.
-	largeBody = 48 << 20
 )
 
 // Options configures a [Writer]. The zero value gives the defaults. Readers need

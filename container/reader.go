@@ -14,6 +14,9 @@ import (
 // input, or from a pipe of what it has read.
 const maxFill = 1 << 30
 
+// largeBody is the size from which a Reader does not read ahead, to stay under 320 MiB.
+const largeBody = 48 << 20
+
 // A Reader returns the content of a container. It decodes the next segment in
 // the background while the caller reads this one.
 type Reader struct {

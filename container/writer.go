@@ -32,7 +32,6 @@ type Writer struct {
 	held, filling []byte
 	offset        int64       // of the first content not yet handed over
 	free          chan []byte // bodies that the background is done with
-	bodies        int         // how many there are in all
 	err           error
 	closed        bool
 
@@ -56,9 +55,6 @@ func (j *job) wait() error {
 	return j.err
 }
 
-// maxBodies is one being coded, one held and one being filled.
-const maxBodies = 3
-
 // NewWriter returns a Writer to dst. The container is complete only when
 // [Writer.Close] returns nil. To abandon it, cancel ctx and then call Close: what
 // was written will read as truncated, never as complete.
@@ -75,7 +71,7 @@ func NewWriter(ctx context.Context, dst io.Writer, opts Options) (*Writer, error
 	}
 	w := &Writer{
 		ctx: ctx, dst: dst, opts: opts, id: binary.LittleEndian.Uint64(id[:]),
-		segment: opts.segmentSize(), free: make(chan []byte, maxBodies), bodies: 1,
+		segment: opts.segmentSize(), free: make(chan []byte, 2),
 	}
 	w.body = buffer.Roomy(segment.BodySize(opts.shape(0, w.segment)))
 	return w, nil
@@ -138,9 +134,9 @@ func (w *Writer) room() []byte {
 	return w.filling[len(w.filling):min(cap(w.filling), w.segment)]
 }
 
+// newBody returns the other of the two bodies, once the background is done with it.
 func (w *Writer) newBody() []byte {
-	if len(w.free) == 0 && w.bodies < maxBodies-w.body/largeBody {
-		w.bodies++
+	if w.last == nil {
 		return buffer.Grow(nil, w.body)
 	}
 	return (<-w.free)[:0]
