@@ -103,7 +103,7 @@ func TestReportCountsAndPlacesDamage(t *testing.T) {
 		content := random(9, 200*kib)
 		stored := wrap(t, content, container.Options{Profile: profile})
 		// One bit anywhere, be it in a header, in parity or in filler, is seen.
-		for at := 0; at < len(stored); at += 1 + at/4 {
+		for at := 0; at < len(stored); at += 1 + stride(at/4) {
 			for _, at := range []int{at, len(stored) - 1 - at} {
 				damaged := bytes.Clone(stored)
 				damaged[at] ^= 0x21

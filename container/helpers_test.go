@@ -24,6 +24,14 @@ func seeded(seed int) *rand.ChaCha8 {
 	return rand.NewChaCha8([32]byte{byte(seed), byte(seed >> 8), byte(seed >> 16)})
 }
 
+// stride returns the step of a sweep, which is longer with -short.
+func stride(n int) int {
+	if testing.Short() {
+		return 7 * n
+	}
+	return n
+}
+
 func random(seed, n int) []byte {
 	b := make([]byte, n)
 	_, _ = seeded(seed).Read(b)

@@ -54,7 +54,9 @@ func TestEverydayDamage(t *testing.T) {
 			"another's end at the end":     overwrite(stored, n-20*page, other[n-20*page:]),
 			"the same bytes of every page": sameByte,
 		} {
-			t.Run(profile.String()+"/"+name, func(t *testing.T) { mustRecover(t, content, stored, damaged) })
+			if !testing.Short() || strings.Contains(name, "download") || name == "much inserted" {
+				t.Run(profile.String()+"/"+name, func(t *testing.T) { mustRecover(t, content, stored, damaged) })
+			}
 		}
 	}
 }

@@ -2,6 +2,7 @@ package container_test
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/unimod-go/unimod/channel"
@@ -27,6 +28,9 @@ func TestLossIsReportedAndTheRestSalvaged(t *testing.T) {
 			"too many sectors":  {apply(t, channel.Damage{SectorRate: 0.5}, stored), nil},
 		} {
 			t.Run(profile.String()+"/"+name, func(t *testing.T) {
+				if testing.Short() && strings.HasPrefix(name, "too many") {
+					t.Skip("searches every block in vain")
+				}
 				r := mustFail(t, content, c.damaged).Report
 				if c.lost != nil && (!slices.Equal(r.Lost, c.lost) || r.EndLost) {
 					t.Errorf("lost %v and the end: %v, want %v", r.Lost, r.EndLost, c.lost)
@@ -40,7 +44,7 @@ func TestSalvageRestoresTheFirstBytesFromALaterSegment(t *testing.T) {
 	content := random(28, 5*64*kib)
 	for _, profile := range profiles {
 		stored := wrap(t, content, container.Options{Profile: profile, SegmentSize: 64 * kib})
-		for end := len(stored) / 10; end < len(stored)*3/4; end += len(stored) / 23 {
+		for end := len(stored) / 10; end < len(stored)*3/4; end += stride(len(stored) / 23) {
 			for _, damaged := range [][]byte{stored[end:], apply(t, burst(0, end), stored)} {
 				if r := mustFail(t, content, damaged).Report; r.Lost[0].Offset < 512 {
 					t.Fatalf("%v without its first %d bytes lost %v", profile, end, r.Lost[0])

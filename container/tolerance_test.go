@@ -57,11 +57,8 @@ func TestAnyOneSectorOfASmallFile(t *testing.T) {
 			for at := 0; at < len(stored); at += page {
 				places = append(places, at, at+32, at+65, at+2080)
 			}
-			for i, at := range places {
-				if testing.Short() && i%7 != 0 {
-					continue
-				}
-				d := burst(at, page)
+			for i := 0; i < len(places); i += stride(1) {
+				d := burst(places[i], page)
 				for _, d.Fill = range []channel.Fill{channel.FillZeros, channel.FillGarbage} {
 					mustRead(t, content, stored, apply(t, d, stored))
 				}

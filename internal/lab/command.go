@@ -116,7 +116,7 @@ func loopback(host string) (netip.Addr, bool) {
 // so those under way are simply dropped.
 func serve(ctx context.Context, listener net.Listener) error {
 	server := &http.Server{
-		Handler:        newHandler(),
+		Handler:        NewHandler(),
 		ReadTimeout:    10 * time.Second,
 		WriteTimeout:   time.Minute,
 		IdleTimeout:    2 * time.Minute,

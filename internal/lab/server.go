@@ -20,8 +20,8 @@ const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; 
 
 const apiPrefix = "/api/v1/"
 
-// newHandler returns the whole server: the guards, the page and the JSON routes.
-func newHandler() http.Handler {
+// NewHandler returns the whole server: the guards, the page and the JSON routes.
+func NewHandler() http.Handler {
 	api := newAPI()
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		h := w.Header()

@@ -15,7 +15,7 @@ import (
 
 // The handler is called directly: these tests open no socket.
 
-var handler = sync.OnceValue(newHandler)
+var handler = sync.OnceValue(NewHandler)
 
 const testHost = "127.0.0.1:8080"
 

@@ -12,6 +12,7 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"errors"
+	"flag"
 	"fmt"
 	"log"
 	"os"
@@ -36,12 +37,17 @@ var targets = []target{
 
 func main() {
 	log.SetFlags(0)
-	if len(os.Args) > 1 {
+	draft := flag.Bool("draft", false, "compile for macOS and Windows without optimising, which is quicker, and write to dist/draft")
+	if flag.Parse(); flag.NArg() > 0 {
 		log.Fatal("release takes no arguments: the version comes from the commit's tag")
 	}
 	root, err := findRoot()
 	if err == nil {
-		err = build(root, filepath.Join(root, "dist"), targets)
+		dist := filepath.Join(root, "dist")
+		if *draft {
+			dist = filepath.Join(dist, "draft")
+		}
+		err = build(root, dist, targets, *draft)
 	}
 	if err != nil {
 		log.Fatal("release: ", err)
@@ -57,17 +63,18 @@ func findRoot() (string, error) {
 type release struct {
 	revision
 	root                    string
+	draft                   bool
 	docs, pages, completion []file
 }
 
 // build writes the archives and packages of the checkout at root into dist, in
 // place of any earlier release. The checksums come last, so that they mark a
 // complete one.
-func build(root, dist string, targets []target) (err error) {
+func build(root, dist string, targets []target, draft bool) (err error) {
 	if _, err := exec.LookPath("dpkg-deb"); err != nil {
 		return errors.New("the .deb needs dpkg-deb: install the package dpkg")
 	}
-	r := release{root: root}
+	r := release{root: root, draft: draft}
 	if r.revision, err = describe(root); err != nil {
 		return err
 	}
@@ -171,7 +178,11 @@ func (r release) compile(t target) (file, error) {
 	defer removeTemp(dir)
 	out := filepath.Join(dir, program.name)
 	ldflags := "-ldflags=-s -w -X " + modulePath + "/internal/cli.version=" + r.version
-	if _, err := run(r.root, t.env(), "go", "build", ldflags, "-o", out, "./cmd/unimod"); err != nil {
+	args := []string{"build", ldflags, "-o", out}
+	if r.draft && t.os != "linux" {
+		args = append(args, "-gcflags=all=-dwarf=false -N -l")
+	}
+	if _, err := run(r.root, t.env(), "go", append(args, "./cmd/unimod")...); err != nil {
 		return program, err
 	}
 	program.data, err = os.ReadFile(out)

@@ -17,13 +17,14 @@ import (
 )
 
 var distFlag = flag.String("dist", "", "check the release in this `folder` instead of building one")
+var draftFlag = flag.Bool("draft", false, "the release is a draft")
 
 func TestRelease(t *testing.T) {
 	t.Parallel()
 	root, dist := must(findRoot()), shell{t: t, dir: *distFlag}
 	if dist.dir == "" {
 		dist.dir = t.TempDir()
-		if err := build(root, dist.dir, targets); err != nil {
+		if err := build(root, dist.dir, targets, *draftFlag); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -42,7 +43,7 @@ func TestRelease(t *testing.T) {
 	t.Run("reproducible", func(t *testing.T) {
 		again := newShell(t)
 		again.write("unimod_0.0.1_amd64.deb", nil) // of an earlier release, and must go
-		if err := build(root, again.dir, []target{{"linux", "amd64"}, {"windows", "amd64"}}); err != nil {
+		if err := build(root, again.dir, []target{{"linux", "amd64"}, {"windows", "amd64"}}, *draftFlag); err != nil {
 			t.Fatal(err)
 		}
 		for _, entry := range must(os.ReadDir(again.dir)) {

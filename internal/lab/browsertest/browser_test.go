@@ -1,4 +1,4 @@
-package lab
+package browsertest
 
 import (
 	"net/http/httptest"
@@ -9,11 +9,13 @@ import (
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
+
+	"github.com/unimod-go/unimod/internal/lab"
 )
 
 func TestBrowser(t *testing.T) {
 	browser := startBrowser(t)
-	server := httptest.NewServer(handler())
+	server := httptest.NewServer(lab.NewHandler())
 	defer server.Close()
 	for _, test := range []struct {
 		name string

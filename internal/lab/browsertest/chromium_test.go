@@ -1,4 +1,4 @@
-package lab
+package browsertest
 
 import (
 	"context"
@@ -95,7 +95,7 @@ func newTab(browser context.Context, t *testing.T, server *httptest.Server) *tab
 			faults = append(faults, e.ExceptionDetails.Text+" "+e.ExceptionDetails.Exception.Description)
 		case *log.EventEntryAdded:
 			// A refused request is logged too, and is no fault of the page.
-			if e.Entry.Level == "error" && !strings.Contains(e.Entry.URL, apiPrefix) {
+			if e.Entry.Level == "error" && !strings.Contains(e.Entry.URL, "/api/") {
 				faults = append(faults, e.Entry.Text)
 			}
 		}
