@@ -8,6 +8,7 @@ import (
 	"bytes"
 	"fmt"
 	"math/bits"
+	"sync"
 
 	"github.com/klauspost/reedsolomon"
 
@@ -143,14 +144,32 @@ func (c *Coder) Consistent(t Table, column int, lost []int) (bool, error) {
 
 // A workspace lends the codec its buffers. The codec's own lie a power of two
 // apart, where their first bytes, the only ones used here, fight for a few cache sets.
-type workspace struct{ buffers, lent [][]byte }
+type workspace struct {
+	buffers *[][]byte
+	lent    [][]byte
+}
+
+// idle holds the buffers that no Coder is using. The codec asks for megabytes
+// however small the table, which is too much to allocate for each small file.
+var idle = sync.Pool{New: func() any { return new([][]byte) }}
+
+// Release lets other Coders use c's largest buffers. c remains usable.
+func (c *Coder) Release() {
+	if c.work.buffers != nil {
+		idle.Put(c.work.buffers)
+		c.work.buffers = nil
+	}
+}
 
 // Get implements reedsolomon.WorkAllocator.
 func (w *workspace) Get(n, size int) [][]byte {
-	if len(w.buffers) < n || len(w.buffers[0]) < size {
-		w.buffers = reedsolomon.AllocAligned(n, size+67*align)
+	if w.buffers == nil {
+		w.buffers = idle.Get().(*[][]byte)
 	}
-	w.lent = append(w.lent[:0], w.buffers[:n]...)
+	if have := *w.buffers; len(have) < n || len(have[0]) < size {
+		*w.buffers = reedsolomon.AllocAligned(n, size+67*align)
+	}
+	w.lent = append(w.lent[:0], (*w.buffers)[:n]...)
 	return w.lent
 }
 

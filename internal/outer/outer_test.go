@@ -80,7 +80,10 @@ func TestCodecMatchesTheFormatDocument(t *testing.T) {
 func TestRebuildAndConsistent(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	var c Coder
-	for range 100 {
+	for i := range 100 {
+		if i%3 == 0 {
+			c.Release() // so that it comes by buffers that are used, and of any size
+		}
 		parity := 1 + rng.IntN(128)
 		table := encoded(t, 1+rng.IntN(MaxData(parity)), parity, 3)
 		want := bytes.Clone(table.Bytes)

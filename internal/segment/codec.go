@@ -133,6 +133,7 @@ func (c *Codec) each(ctx context.Context, n, batch int, f func(w *worker, i int)
 	var next atomic.Int64
 	errs := make([]error, count)
 	work := func(id int) {
+		defer c.workers[id].outer.Release()
 		for errs[id] == nil && ctx.Err() == nil {
 			from := int(next.Add(int64(batch))) - batch
 			if from >= n {
