@@ -26,22 +26,22 @@ func (b *bench) recovers(line, original string) bool {
 	return true
 }
 
-// A contender stores the file "in" in a folder of its own, as f and perhaps
-// f.*, and restores "out" from a damaged copy of that folder in "hit".
+// A contender stores the file "in" in a folder of its own, as "file" and
+// perhaps "file.*", and restores "out" from a damaged copy of that folder in "hit".
 type contender struct{ name, store, restore string }
 
 func withPar2(name, options string) contender {
-	return contender{name, encrypts[0] + " -o new/f in && par2 create -q " + options + " new/f.par2 new/f",
-		"par2 repair -q hit/f.par2 && " + decrypts[0] + " -o out hit/f"}
+	return contender{name, encrypts[0] + " -o new/file in && par2 create -q " + options + " new/file.par2 new/file",
+		"par2 repair -q hit/file.par2 && " + decrypts[0] + " -o out hit/file"}
 }
 
 func (b *bench) survival() {
 	const size = 16 * mib
 	contenders := []contender{
-		{"age", encrypts[0] + " -o new/f in", decrypts[0] + " -o out hit/f"},
+		{"age", encrypts[0] + " -o new/file in", decrypts[0] + " -o out hit/file"},
 		withPar2("par2 10%", "-r10"), withPar2("par2 10%, 4 KiB blocks", "-r10 -s4096"), withPar2("par2 100%", "-r100"),
-		{"compact", encrypts[2] + " -o new/f in", decrypts[2] + " -o out hit/f"},
-		{"standard", encrypts[1] + " -o new/f in", decrypts[1] + " -o out hit/f"},
+		{"compact", encrypts[2] + " -o new/file in", decrypts[2] + " -o out hit/file"},
+		{"standard", encrypts[1] + " -o new/file in", decrypts[1] + " -o out hit/file"},
 	}
 	b.random("in", size)
 	names, sizes := []string{"16 MiB"}, []string{"stored size"}
@@ -60,7 +60,7 @@ func (b *bench) survival() {
 				for n, file := range b.glob(fmt.Sprint(i, "/*")) {
 					_, base, _ := strings.Cut(file, "/")
 					d := kind.damage(b.size(file), int64(seed))
-					if base != "f" { // scattered damage hits the parity files too
+					if base != "file" { // scattered damage hits the parity files too
 						d = channel.Damage{BitErrorRate: d.BitErrorRate, SectorRate: d.SectorRate}
 					}
 					d.Seed = seed<<8 | uint64(n)
