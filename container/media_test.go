@@ -143,6 +143,24 @@ func TestTwoContainersAreNeverTakenForOne(t *testing.T) {
 	}
 }
 
+// A stream that begins as one container and goes on as another yields the first's
+// beginning at most, and then fails.
+func TestAFirstSegmentFromAnotherContainerFails(t *testing.T) {
+	opts := container.Options{Profile: container.Compact, SegmentSize: 64 * kib, Rand: seeded(30)}
+	content := random(30, 256*kib)
+	stored, other := wrap(t, random(31, len(content)), opts), wrap(t, content, opts)
+	for _, from := range []int{0, 2 * page} {
+		mixed := overwrite(stored, from, other[from:len(other)/4])
+		got, err := readAll(container.NewReader(t.Context(), bytes.NewReader(mixed)))
+		if damage := new(container.DamageError); !errors.As(err, &damage) || !bytes.HasPrefix(content[:64*kib], got) {
+			t.Errorf("from byte %d: %d bytes, and %v", from, len(got), err)
+		}
+		if _, err := container.Repair(t.Context(), new(bytes.Buffer), bytes.NewReader(mixed)); err == nil {
+			t.Errorf("from byte %d: repaired", from)
+		}
+	}
+}
+
 func TestAnUnfinishedCopyIsNeverIntact(t *testing.T) {
 	content := random(17, 150*kib)
 	for _, profile := range profiles {

@@ -29,8 +29,9 @@ func pickOptions(rng *rand.Rand) (opts container.Options, size int) {
 }
 
 // damage applies one to three kinds of damage, each from a tenth of its promised
-// limit to three times it. other is a second file of the same shape.
-func damage(rng *rand.Rand, profile container.Profile, stored, other []byte) ([]byte, error) {
+// limit to three times it. other is a second file of the same shape, and foreign
+// says whether sectors of it were mixed in.
+func damage(rng *rand.Rand, profile container.Profile, stored, other []byte) (damaged []byte, foreign bool, err error) {
 	limits, size := promise.Of(profile), int64(len(stored))
 	strength := func() float64 { return between(rng, 0.1, 3) }
 	run := func() channel.Span {
@@ -44,7 +45,7 @@ func damage(rng *rand.Rand, profile container.Profile, stored, other []byte) ([]
 		return spans
 	}
 	d := channel.Damage{Seed: rng.Uint64(), Fill: channel.Fill(rng.IntN(3))}
-	damaged, foreign := slices.Clone(stored), false
+	damaged = slices.Clone(stored)
 	for range 1 + rng.IntN(3) {
 		switch r := run(); rng.IntN(10) {
 		case 0:
@@ -74,6 +75,6 @@ func damage(rng *rand.Rand, profile container.Profile, stored, other []byte) ([]
 			foreign = true
 		}
 	}
-	damaged, _, err := d.Apply(damaged)
-	return damaged, err
+	damaged, _, err = d.Apply(damaged)
+	return damaged, foreign, err
 }

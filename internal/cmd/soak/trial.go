@@ -18,6 +18,9 @@ import (
 // A sample is one file at each of its three layers.
 type sample struct{ plain, content, stored []byte }
 
+// outputs returns what each of the commands should give.
+func (s sample) outputs() [][]byte { return [][]byte{s.plain, s.content, s.stored} }
+
 func newSample(ctx context.Context, src *rand.ChaCha8, to age.Recipient, opts container.Options, size int) (s sample, err error) {
 	s.plain = make([]byte, size)
 	_, _ = src.Read(s.plain)
@@ -53,7 +56,7 @@ func runTrial(ctx context.Context, r *rig.Rig, n int) ([]outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	damaged, err := damage(rng, opts.Profile, s.stored, other.stored)
+	damaged, foreign, err := damage(rng, opts.Profile, s.stored, other.stored)
 	if err != nil {
 		return nil, err
 	}
@@ -63,7 +66,7 @@ func runTrial(ctx context.Context, r *rig.Rig, n int) ([]outcome, error) {
 	}
 
 	var results []outcome
-	for i, want := range [][]byte{s.plain, s.content, s.stored} {
+	for i, want := range s.outputs() {
 		cmd := exec.CommandContext(ctx, r.Path("unimod"), commands[i], name)
 		if commands[i] == "decrypt" {
 			cmd.Args = append(cmd.Args, "-i", r.Key)
@@ -75,7 +78,9 @@ func runTrial(ctx context.Context, r *rig.Rig, n int) ([]outcome, error) {
 		if err = errors.Join(err, ctx.Err()); err != nil {
 			return results, err
 		}
-		harmless := bytes.HasPrefix(want, got)
+		// If the other file's sectors replace the first segment, the stream really
+		// does begin as that file, and only what follows can make it fail.
+		harmless := bytes.HasPrefix(want, got) || foreign && bytes.HasPrefix(other.outputs()[i], got)
 		if commands[i] == "repair" {
 			if got, err = os.ReadFile(name); err != nil {
 				return results, err
