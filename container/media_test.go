@@ -143,6 +143,45 @@ func TestTwoContainersAreNeverTakenForOne(t *testing.T) {
 	}
 }
 
+// A small file can be recovered from a page or two, and so can an intruder. This
+// tries every way for each page to be the one's, the other's or blank.
+func TestACloseVoteIsRefused(t *testing.T) {
+	for _, profile := range profiles {
+		if testing.Short() && profile == container.Standard {
+			continue
+		}
+		var contents, files [2][]byte
+		for i := range files {
+			contents[i] = random(40+i, 600)
+			files[i] = wrap(t, contents[i], container.Options{Profile: profile, Rand: seeded(40 + i)})
+		}
+		n, ways := len(files[0])/page, 1
+		for range n {
+			ways *= 3
+		}
+		for way := range ways {
+			mixed := make([]byte, n*page)
+			var votes [3]int
+			for p, rest := 0, way; p < n; p, rest = p+1, rest/3 {
+				if votes[rest%3]++; rest%3 < 2 {
+					copy(mixed[p*page:], files[rest%3][p*page:][:page])
+				}
+			}
+			leader := 0
+			if votes[1] > votes[0] {
+				leader = 1
+			}
+			got, err := readAll(container.NewReader(t.Context(), bytes.NewReader(mixed)))
+			if err == nil && (votes[leader] < 2*votes[1-leader] || !bytes.Equal(got, contents[leader])) {
+				t.Errorf("%v, way %d: success on the votes %v", profile, way, votes)
+			}
+			if err != nil && votes[leader] == n-1 {
+				t.Errorf("%v, way %d: one bad sector gives %v", profile, way, err)
+			}
+		}
+	}
+}
+
 // A stream that begins as one container and goes on as another yields the first's
 // beginning at most, and then fails.
 func TestAFirstSegmentFromAnotherContainerFails(t *testing.T) {

@@ -61,9 +61,9 @@ func (c *census) cover(t *tally, start int64) {
 }
 
 // boundary looks for another container that is more than damage to this one: it
-// is of a later format, lies outside this one, or could be recovered and comes
-// before or after all of this one's pages. Which of the two is meant cannot be
-// known, and a repair must not drop either.
+// is of a later format, lies outside this one, could be recovered and comes before
+// or after all of this one's pages, or has more than half as many pages. Which of
+// the two is meant cannot be known, and a repair must not drop either.
 func (c *census) boundary(newer file) (first int64) {
 	note := func(at int64) {
 		if at > 0 && (first == 0 || at < first) {
@@ -83,6 +83,19 @@ func (c *census) boundary(newer file) (first int64) {
 			note(min(f.to, own.from))
 		case f.to-Size >= c.extent.to, f.pages >= f.enough && f.to > own.to:
 			note(min(f.from, c.extent.to))
+		}
+	}
+	return cmp.Or(first, c.closeVote())
+}
+
+// closeVote returns the first offset by which both the leader and a rival with
+// more than half its pages have shown, or 0. One page may hold all of a small
+// file, so even a single one counts.
+func (c *census) closeVote() (first int64) {
+	own := c.files[c.id]
+	for _, f := range c.files {
+		if at := max(f.from, own.from); f != own && 2*f.pages > own.pages && (first == 0 || at < first) {
+			first = at
 		}
 	}
 	return first
