@@ -37,7 +37,7 @@ var targets = []target{
 
 func main() {
 	log.SetFlags(0)
-	draft := flag.Bool("draft", false, "compile for macOS and Windows without optimising, which is quicker, and write to dist/draft")
+	draft := flag.Bool("draft", false, "optimise only the program for Linux on amd64, which is quicker, and write to dist/draft")
 	if flag.Parse(); flag.NArg() > 0 {
 		log.Fatal("release takes no arguments: the version comes from the commit's tag")
 	}
@@ -179,7 +179,7 @@ func (r release) compile(t target) (file, error) {
 	out := filepath.Join(dir, program.name)
 	ldflags := "-ldflags=-s -w -X " + modulePath + "/internal/cli.version=" + r.version
 	args := []string{"build", ldflags, "-o", out}
-	if r.draft && t.os != "linux" {
+	if r.draft && t != (target{"linux", "amd64"}) {
 		args = append(args, "-gcflags=all=-dwarf=false -N -l")
 	}
 	if _, err := run(r.root, t.env(), "go", append(args, "./cmd/unimod")...); err != nil {
