@@ -18,6 +18,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 )
@@ -178,7 +179,8 @@ func (r release) compile(t target) (file, error) {
 	defer removeTemp(dir)
 	out := filepath.Join(dir, program.name)
 	ldflags := "-ldflags=-s -w -X " + modulePath + "/internal/cli.version=" + r.version
-	args := []string{"build", ldflags, "-o", out}
+	// .ci/run gives each compiler one thread, which would also mean one compiler at a time.
+	args := []string{"build", fmt.Sprint("-p=", runtime.NumCPU()), ldflags, "-o", out}
 	if r.draft && t != (target{"linux", "amd64"}) {
 		args = append(args, "-gcflags=all=-dwarf=false -N -l")
 	}
