@@ -76,6 +76,19 @@ func hostileInputs(size int) map[string][]byte {
 		"tiny segments": repeat(page, func(i int) (pages.Segment, int) {
 			return pages.Segment{Offset: int64(i / 6), Length: 1, Data: 1, Parity: 1 + i/6%62}, i % 6
 		}),
+		"tiny segments in a huge window": repeat(64, func(i int) (pages.Segment, int) {
+			if i == 0 {
+				return huge(0), 0
+			}
+			return pages.Segment{Offset: int64(64*mib + i), Length: 1, Data: 1, Parity: 32, Compact: true}, 0
+		}),
+		"tiny segments after each huge one": repeat(page, func(i int) (pages.Segment, int) {
+			s := huge(2 * (i / 50000))
+			if i%50000 == 0 {
+				return s, 0
+			}
+			return pages.Segment{Offset: s.End() + int64(i), Length: 1, Data: 1, Parity: 32, Compact: true}, 0
+		}),
 		"tiny dense segments": repeat(64, func(i int) (pages.Segment, int) {
 			return pages.Segment{Offset: int64(i / 6), Length: 1, Data: 1, Parity: 1 + i/6%62}, i % 6
 		}),
@@ -158,6 +171,9 @@ func FuzzResync(f *testing.F) {
 		report, repairErr := container.Repair(t.Context(), &repaired, bytes.NewReader(input))
 		if (repairErr == nil) != (err == nil) || err == nil && !bytes.Equal(repaired.Bytes(), files[report.Profile]) {
 			t.Fatalf("Reader gives %v; Repair gives %v, or wrong bytes", err, repairErr)
+		}
+		if v, verifyErr := container.Verify(t.Context(), bytes.NewReader(input)); (verifyErr == nil && v.Status() != container.Unrecoverable) != (err == nil) {
+			t.Fatalf("Reader gives %v; Verify gives %v and %+v", err, verifyErr, v)
 		}
 		if err == nil && (report.Status() == container.Intact) != bytes.Equal(input, repaired.Bytes()) {
 			t.Fatalf("the status %v is wrong", report.Status())

@@ -62,6 +62,11 @@ func (f *Finder) Next(ctx context.Context) (*Found, error) {
 	if f.done {
 		return nil, ErrEnd
 	}
+	// Detach and Spare do this too. How far a segment is searched for depends on the
+	// room left, and must not depend on the caller.
+	if f.littleLeft() {
+		f.window.keep(f.needed())
+	}
 	for {
 		if err := f.collect(ctx); err != nil {
 			return nil, err

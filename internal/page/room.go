@@ -11,8 +11,17 @@ func (f *Finder) slide() bool {
 	if len(f.window.free()) >= 2*Size {
 		return true
 	}
-	f.window.keep(f.needed())
+	if f.wouldFree(256) {
+		f.window.keep(f.needed())
+	}
 	return len(f.window.free()) >= windowSlack/2
+}
+
+// wouldFree reports whether one part in n of the window's bytes is done with. Each
+// move must free a share, or a run of tiny segments would have the same bytes moved
+// over and over.
+func (f *Finder) wouldFree(n int) bool {
+	return f.window.before(f.needed().from) >= len(f.window.bytes)/n
 }
 
 // squeeze frees the window of all but the wanted pages and their surroundings,
@@ -53,7 +62,7 @@ func (f *Finder) needed() span { return span{f.start - HeaderSize - Size, f.wind
 
 // littleLeft reports whether what the window holds of the next segment is cheap to move.
 func (f *Finder) littleLeft() bool {
-	return f.window.end()-f.start <= windowSlack/2+int64(cap(f.window.bytes)/16)
+	return f.window.end()-f.start <= windowSlack/2+int64(cap(f.window.bytes)/16) && f.wouldFree(8)
 }
 
 // Detach lets the last result of Next live through one more call, so that it can

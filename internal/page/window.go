@@ -33,13 +33,24 @@ func (w *window) extend(n int) {
 	w.runs[len(w.runs)-1].to += int64(n)
 }
 
-// from returns what the window holds from the given offset without a break.
-func (w *window) from(offset int64) []byte {
+// runAt returns the first run that ends after offset, or else the last.
+func (w *window) runAt(offset int64) run {
 	i := len(w.runs) - 1
 	if offset < w.runs[i].from {
 		i = sort.Search(i, func(i int) bool { return w.runs[i].to > offset })
 	}
-	r := w.runs[i]
+	return w.runs[i]
+}
+
+// before counts the bytes that the window holds before the given offset.
+func (w *window) before(offset int64) int {
+	r := w.runAt(offset)
+	return r.at + int(min(max(offset, r.from), r.to)-r.from)
+}
+
+// from returns what the window holds from the given offset without a break.
+func (w *window) from(offset int64) []byte {
+	r := w.runAt(offset)
 	if offset < r.from || offset >= r.to {
 		return nil
 	}
