@@ -85,17 +85,13 @@ func (c *census) boundary(newer file) (first int64) {
 			note(min(f.from, c.extent.to))
 		}
 	}
-	return cmp.Or(first, c.closeVote())
-}
-
-// closeVote returns the first offset by which both the leader and a rival with
-// more than half its pages have shown, or 0. One page may hold all of a small
-// file, so even a single one counts.
-func (c *census) closeVote() (first int64) {
-	own := c.files[c.id]
+	if first != 0 {
+		return first
+	}
+	// One page may hold all of a small file, so in a close vote even a single one counts.
 	for _, f := range c.files {
-		if at := max(f.from, own.from); f != own && 2*f.pages > own.pages && (first == 0 || at < first) {
-			first = at
+		if f != own && 2*f.pages > own.pages {
+			note(max(f.from, own.from))
 		}
 	}
 	return first
