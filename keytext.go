@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/unimod-go/unimod/internal/notation"
+	"github.com/unimod-go/unimod/internal/study/notation"
 	"github.com/unimod-go/unimod/internal/textfile"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/unimod-go/unimod/internal/notation"
+	"github.com/unimod-go/unimod/internal/study/notation"
 )
 
 // A Matrix is a 2×2 integer matrix, row by row. In a received [Block] a nil

@@ -5,7 +5,7 @@ import (
 	"math/big"
 	"strings"
 
-	"github.com/unimod-go/unimod/internal/notation"
+	"github.com/unimod-go/unimod/internal/study/notation"
 )
 
 // RatioDigits is the number of significant digits that [Key.Encrypt] gives the

@@ -7,7 +7,7 @@ import (
 	"math/big"
 
 	"github.com/unimod-go/unimod"
-	"github.com/unimod-go/unimod/internal/notation"
+	"github.com/unimod-go/unimod/internal/study/notation"
 )
 
 // ChosenPlaintext recovers any key, with its permutation, from two blocks of the

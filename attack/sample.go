@@ -6,7 +6,7 @@ import (
 	"math/big"
 
 	"github.com/unimod-go/unimod"
-	"github.com/unimod-go/unimod/internal/notation"
+	"github.com/unimod-go/unimod/internal/study/notation"
 )
 
 const (

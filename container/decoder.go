@@ -6,9 +6,9 @@ import (
 	"io"
 	"sync"
 
-	"github.com/unimod-go/unimod/internal/buffer"
-	"github.com/unimod-go/unimod/internal/page"
-	"github.com/unimod-go/unimod/internal/segment"
+	"github.com/unimod-go/unimod/container/internal/buffer"
+	"github.com/unimod-go/unimod/container/internal/v1/page"
+	"github.com/unimod-go/unimod/container/internal/v1/segment"
 )
 
 // A decoder reads a container segment by segment, and keeps the books.

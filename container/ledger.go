@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/unimod-go/unimod/internal/page"
-	"github.com/unimod-go/unimod/internal/segment"
-	"github.com/unimod-go/unimod/internal/shard"
+	"github.com/unimod-go/unimod/container/internal/shard"
+	"github.com/unimod-go/unimod/container/internal/v1/page"
+	"github.com/unimod-go/unimod/container/internal/v1/segment"
 )
 
 // A rangeSet is a bounded list of ranges. When it is full it merges the nearest

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/unimod-go/unimod/container"
-	pages "github.com/unimod-go/unimod/internal/page"
+	pages "github.com/unimod-go/unimod/container/internal/v1/page"
 )
 
 func overwrite(b []byte, at int, with []byte) []byte {

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/unimod-go/unimod/internal/outer"
-	"github.com/unimod-go/unimod/internal/page"
-	"github.com/unimod-go/unimod/internal/shard"
+	"github.com/unimod-go/unimod/container/internal/outer"
+	"github.com/unimod-go/unimod/container/internal/shard"
+	"github.com/unimod-go/unimod/container/internal/v1/page"
 )
 
 // Profile chooses between protection and size.

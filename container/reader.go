@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/unimod-go/unimod/internal/page"
+	"github.com/unimod-go/unimod/container/internal/v1/page"
 )
 
 // A salvage reader fills lost segments with zeros. A forged offset could make

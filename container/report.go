@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/unimod-go/unimod/internal/page"
+	"github.com/unimod-go/unimod/container/internal/v1/page"
 )
 
 var (

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"context"
 
-	"github.com/unimod-go/unimod/internal/page"
+	"github.com/unimod-go/unimod/container/internal/v1/page"
 )
 
 // A salvager passes on the pieces of a decoder. If the first bytes of the content

@@ -10,9 +10,9 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/unimod-go/unimod/internal/buffer"
-	"github.com/unimod-go/unimod/internal/page"
-	"github.com/unimod-go/unimod/internal/segment"
+	"github.com/unimod-go/unimod/container/internal/buffer"
+	"github.com/unimod-go/unimod/container/internal/v1/page"
+	"github.com/unimod-go/unimod/container/internal/v1/segment"
 )
 
 var errClosed = errors.New("container: use after Close")

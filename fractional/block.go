@@ -9,7 +9,7 @@ import (
 	"unicode"
 
 	"github.com/unimod-go/unimod"
-	"github.com/unimod-go/unimod/internal/notation"
+	"github.com/unimod-go/unimod/internal/study/notation"
 )
 
 // AutoPlaces asks [Key.Encrypt] for as many decimal places as the block needs.

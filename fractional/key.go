@@ -20,7 +20,7 @@ import (
 	"math"
 	"math/big"
 
-	"github.com/unimod-go/unimod/internal/notation"
+	"github.com/unimod-go/unimod/internal/study/notation"
 )
 
 // Limits on the decimals.

@@ -1,4 +1,4 @@
-// Package cli is the unimod command: the root, and the commands for files.
+// Package cli is the unimod command: the root, which gathers the others.
 package cli
 
 import (
@@ -9,9 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/unimod-go/unimod/internal/ciphercli"
-	"github.com/unimod-go/unimod/internal/cmdio"
-	"github.com/unimod-go/unimod/internal/lab"
+	"github.com/unimod-go/unimod/internal/cli/cipher"
+	"github.com/unimod-go/unimod/internal/cli/cmdio"
+	"github.com/unimod-go/unimod/internal/cli/files"
+	"github.com/unimod-go/unimod/internal/study/lab"
 )
 
 // version is set by release builds, with
@@ -69,12 +70,12 @@ repair, or ambiguous.`,
 		cmd.GroupID = group
 		root.AddCommand(cmd)
 	}
-	for _, cmd := range fileCommands() {
+	for _, cmd := range files.Commands() {
 		add(groupFiles, cmd)
 	}
 
 	// Commands of other packages: add(groupStudy, pkg.New()).
-	add(groupStudy, ciphercli.New())
+	add(groupStudy, cipher.New())
 	add(groupStudy, lab.Command())
 
 	addCompletion(root)

@@ -12,7 +12,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/unimod-go/unimod"
-	"github.com/unimod-go/unimod/internal/notation"
+	"github.com/unimod-go/unimod/internal/study/notation"
 	"github.com/unimod-go/unimod/internal/textfile"
 )
 

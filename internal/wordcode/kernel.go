@@ -24,7 +24,7 @@ var bestKernel = sync.OnceValue(func() kernel {
 })
 
 // vectorConstants holds each constant of the kernels once for every lane. The
-// generator in internal/asmgen knows the order of the rows.
+// generator in tools/asmgen knows the order of the rows.
 type vectorConstants [21][GroupBlocks]uint32
 
 func newVectorConstants(c *Code) (v vectorConstants) {

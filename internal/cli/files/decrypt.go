@@ -1,0 +1,122 @@
+package files
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"filippo.io/age"
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/unimod-go/unimod/container"
+	"github.com/unimod-go/unimod/internal/cli/cmdio"
+	"github.com/unimod-go/unimod/seal"
+)
+
+// highestWorkFactor is the most that the age command accepts. It takes 4 GiB.
+const highestWorkFactor = 22
+
+type decrypter struct {
+	keyring
+	salvage bool
+}
+
+func decryptCommand() *cobra.Command {
+	d := &decrypter{keyring: keyring{files: new(cmdio.Files)}}
+	cmd := &cobra.Command{
+		Use:   "decrypt [-i IDENTITY]... [--passphrase-file FILE] [--salvage] [-o OUT] [IN]",
+		Short: "Decrypt a file, correcting any damage on the way",
+		Long: `Decrypt IN, correcting damage on the way. IN itself is not changed; "unimod
+repair" does that. A plain age file is decrypted too. If a passphrase is needed,
+for the file or for a key, it is asked for on the terminal.
+
+Exit status 0 means that the output is exact. If the damage is beyond repair the
+status is 4 and OUT is not written, unless you ask for --salvage.`,
+		Example: `  unimod decrypt -i key.txt -o notes.txt notes.txt.um
+  unimod decrypt -i ~/.ssh/id_ed25519 photos.tar.um | tar -x
+  unimod decrypt --passphrase-file pass.txt --salvage -o rescued.mp4 video.um`,
+		Args: oneInput,
+		RunE: func(cmd *cobra.Command, args []string) error { return explainKeys(d.run(cmd.Context(), args)) },
+	}
+	flags := cmd.Flags()
+	flags.StringArrayVarP(&d.identityFiles, "identity", "i", nil, "use the keys in the file `IDENTITY`; may be repeated")
+	flags.Var((*cmdio.PathFlag)(&d.passphraseFile), "passphrase-file", "read the passphrase of IN, or of a key, from `FILE`")
+	flags.IntVar(&d.maxWorkFactor, "max-work-factor", seal.DefaultMaxWorkFactor, "let a passphrase cost 2^`N` KiB of memory")
+	flags.BoolVar(&d.salvage, "salvage", false, "write every authentic chunk at its own offset,\nand zeros for the rest")
+	d.files.AddFlags(cmd)
+	cmd.SetFlagErrorFunc(explainEncryptFlags)
+	return cmd
+}
+
+// explainEncryptFlags helps whoever gives decrypt a flag of encrypt.
+func explainEncryptFlags(_ *cobra.Command, err error) error {
+	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
+		switch unknown.GetSpecifiedName() {
+		case "p", "passphrase":
+			return cmdio.WithHint(err, "decrypt asks for a passphrase by itself when it needs one")
+		case "r", "R", "recipient", "recipients-file":
+			return cmdio.WithHint(err, "decrypting takes the secret key: use -i")
+		}
+	}
+	return err
+}
+
+func (d *decrypter) run(ctx context.Context, args []string) error {
+	if d.maxWorkFactor < 1 || d.maxWorkFactor > highestWorkFactor {
+		return cmdio.Usagef("--max-work-factor must be from 1 to %d", highestWorkFactor)
+	}
+	in, err := d.files.OpenArg(args)
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	if err := d.readPassphraseFile(); err != nil {
+		return err
+	}
+	identities, err := d.identities()
+	if err != nil {
+		return err
+	}
+	// As in age, whoever names a key is not asked for the file's passphrase: a
+	// script that expects a key should fail, not wait at a prompt.
+	if len(identities) == 0 || d.passphraseFile != "" {
+		identities = append(identities, d.parser("").PassphraseIdentity())
+	}
+	out, err := d.files.Create(cmdio.Plaintext)
+	if err != nil {
+		return err
+	}
+
+	open := seal.NewReader
+	if d.salvage {
+		open = seal.NewSalvageReader
+	}
+	r, err := open(ctx, in, identities...)
+	if _, inContainer := errors.AsType[*container.DamageError](err); inContainer {
+		return out.Finish(explainUnextracted(in, err, d.salvage))
+	} else if err != nil { // there is no salvage without age's header
+		return out.Finish(explainInput(in, d.explainWrongKey(err)))
+	}
+	return extract("decrypting", in, out, r, d.salvage)
+}
+
+// explainWrongKey says what the file wants in place of what it got.
+func (d *decrypter) explainWrongKey(err error) error {
+	noMatch, ok := errors.AsType[*age.NoIdentityMatchError](err)
+	switch {
+	case errors.Is(err, seal.ErrWrongPassphrase) && d.strayInPassphrase() != "":
+		return cmdio.WithHint(err, d.strayInPassphrase())
+	case !ok:
+		return err
+	case slices.Contains(noMatch.StanzaTypes, "scrypt"):
+		return cmdio.WithHint(errors.New("the file is encrypted with a passphrase, not to a key"), "leave out -i, or add --passphrase-file")
+	case len(d.identityFiles) == 0:
+		return cmdio.WithHint(errors.New("the file is encrypted to a key, not with a passphrase"), "name the identity file with -i")
+	}
+	kinds := strings.Join(distinct(noMatch.StanzaTypes), ", ")
+	return cmdio.WithHint(errors.New("wrong key: no identity matches any of the file's recipients"),
+		fmt.Sprintf("the file is encrypted to %s of type %.80s", cmdio.Count(int64(len(noMatch.StanzaTypes)), "key"), kinds))
+}

@@ -1,0 +1,114 @@
+package files
+
+import (
+	"context"
+	"runtime/debug"
+	"slices"
+
+	"filippo.io/age"
+	"github.com/spf13/cobra"
+
+	"github.com/unimod-go/unimod/container"
+	"github.com/unimod-go/unimod/internal/cli/cmdio"
+	"github.com/unimod-go/unimod/seal"
+)
+
+type encrypter struct {
+	keyring
+	opts           container.Options
+	recipientArgs  []string
+	recipientFiles []string
+	prompt         bool
+}
+
+func encryptCommand() *cobra.Command {
+	e := &encrypter{keyring: keyring{files: new(cmdio.Files)}}
+	cmd := &cobra.Command{
+		Use:   "encrypt (-r RECIPIENT | -R FILE | -i IDENTITY | -p | --passphrase-file FILE)...\n    [--profile NAME] [--parity PERCENT] [--segment SIZE] [-o OUT] [IN]",
+		Short: "Encrypt a file so that it survives damage",
+		Long: `Encrypt IN with age, and store it with error correction. -r, -R and -i may be
+repeated, and any one of the keys then decrypts the file. A passphrase cannot be
+combined with keys.
+
+The usual suffix is .um. OUT appears only when it is complete.`,
+		Example: `  unimod encrypt -i key.txt -o notes.txt.um notes.txt
+  unimod encrypt -p -o notes.txt.um notes.txt
+  unimod encrypt -R ~/.ssh/id_ed25519.pub --profile compact -o video.um video.mp4
+  tar -c photos | unimod encrypt -R recipients.txt -o photos.tar.um`,
+		Args: oneInput,
+		RunE: func(cmd *cobra.Command, args []string) error { return explainKeys(e.run(cmd.Context(), args)) },
+	}
+	flags := cmd.Flags()
+	flags.StringArrayVarP(&e.recipientArgs, "recipient", "r", nil, "encrypt to the age or SSH public key `RECIPIENT`")
+	flags.StringArrayVarP(&e.recipientFiles, "recipients-file", "R", nil, "encrypt to the public keys in `FILE`")
+	flags.StringArrayVarP(&e.identityFiles, "identity", "i", nil, "encrypt to the keys in the file `IDENTITY`")
+	flags.BoolVarP(&e.prompt, "passphrase", "p", false, "ask for a passphrase, and encrypt with it")
+	flags.Var((*cmdio.PathFlag)(&e.passphraseFile), "passphrase-file", "encrypt with the passphrase in `FILE`")
+	addContainerFlags(cmd, &e.opts)
+	e.files.AddFlags(cmd)
+	return cmd
+}
+
+func (e *encrypter) run(ctx context.Context, args []string) error {
+	withKeys := len(e.recipientArgs)+len(e.recipientFiles)+len(e.identityFiles) > 0
+	switch withPassphrase := e.prompt || e.passphraseFile != ""; {
+	case withKeys && withPassphrase:
+		return cmdio.WithHint(cmdio.Usagef("a passphrase cannot be combined with -r, -R or -i"),
+			"age allows a passphrase only as the sole way to open a file")
+	case !withKeys && !withPassphrase:
+		return cmdio.WithHint(cmdio.Usagef("nobody to encrypt to"),
+			`give a public key with -r or -R, a key from "unimod keygen" with -i, or -p for a passphrase`)
+	}
+	if err := e.opts.Validate(); err != nil {
+		return cmdio.WithCode(cmdio.Usage, err)
+	}
+	direct, err := e.parseRecipients(e.recipientArgs)
+	if err != nil {
+		return err
+	}
+	in, err := e.files.OpenArg(args)
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	listed, err := parseKeyFiles(&e.keyring, e.recipientFiles, seal.KeyParser.Recipients)
+	if err != nil {
+		return err
+	}
+	identities, err := e.identities()
+	if err != nil {
+		return err
+	}
+	if err := e.readPassphraseFile(); err != nil {
+		return err
+	}
+
+	// Everything that may be refused is checked before the user has to type.
+	out, err := e.files.Create(cmdio.Binary)
+	if err != nil {
+		return err
+	}
+	return store(ctx, "encrypting", in, out, func(ctx context.Context) (storeWriter, error) {
+		if !withKeys {
+			return e.passphraseWriter(ctx, out)
+		}
+		own, err := seal.RecipientsOf(identities...)
+		if err != nil {
+			return nil, err
+		}
+		return seal.NewWriter(ctx, out, e.opts, slices.Concat(direct, listed, own)...)
+	})
+}
+
+func (e *encrypter) passphraseWriter(ctx context.Context, out *cmdio.Output) (*seal.Writer, error) {
+	passphrase, err := e.newPassphrase()
+	if err != nil {
+		return nil, err
+	}
+	recipient, err := age.NewScryptRecipient(passphrase)
+	if err != nil {
+		return nil, err
+	}
+	defer debug.FreeOSMemory() // scrypt's 256 MiB, before the container takes its own
+	return seal.NewWriter(ctx, out, e.opts, recipient)
+}

@@ -1,0 +1,72 @@
+package chart_test
+
+import (
+	"bytes"
+	"encoding/xml"
+	"image/png"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/unimod-go/unimod/channel"
+	"github.com/unimod-go/unimod/internal/study/chart"
+)
+
+func TestChartsOfAwkwardData(t *testing.T) {
+	const name = `<b>&"series"`
+	for _, xs := range [][]float64{{}, {0}, {1}, {0.5, 0, 1e-300}} {
+		series := chart.Series{Name: name}
+		for i, x := range xs {
+			series.Points = append(series.Points, chart.Point{X: x, Result: channel.Result{Blocks: 2, Corrected: i, Wrong: 2 - i}})
+		}
+		for _, c := range []chart.Chart{{Bars: true}, {}, {LogX: true, Curves: []chart.Curve{{At: func(x float64) float64 { return x }}}}} {
+			c.Series = []chart.Series{series}
+			var svg bytes.Buffer
+			if err := c.WriteSVG(&svg); err != nil {
+				t.Fatal(err)
+			}
+			var parsed struct {
+				Texts []string `xml:"g>text"`
+			}
+			if err := xml.Unmarshal(svg.Bytes(), &parsed); err != nil || !slices.Contains(parsed.Texts, name) {
+				t.Errorf("%v: texts %q, error %v", xs, parsed.Texts, err)
+			}
+			if s := svg.String(); strings.Contains(s, "NaN") || strings.Contains(s, "Inf") {
+				t.Errorf("%v: a coordinate is not finite", xs)
+			}
+		}
+	}
+}
+
+func TestBarsAreAsLongAsTheirShares(t *testing.T) {
+	c := chart.Chart{Bars: true, Series: []chart.Series{{Points: []chart.Point{
+		{Result: channel.Result{Blocks: 4, Corrected: 3, Wrong: 1}},
+	}}}}
+	var file bytes.Buffer
+	if err := c.WritePNG(&file); err != nil {
+		t.Fatal(err)
+	}
+	img, err := png.Decode(&file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	const barY = 142
+	pixels := map[uint32]int{} // by their red
+	for x := range img.Bounds().Dx() {
+		r, _, _, _ := img.At(x, barY).RGBA()
+		pixels[r>>8]++
+	}
+	if ratio := float64(pixels[0x56]) / float64(pixels[0xd5]); !(ratio > 2.9 && ratio < 3.1) {
+		t.Errorf("corrected is %v times as long as wrong, want 3", ratio)
+	}
+}
+
+func TestPercentNeverRoundsToAllOrNone(t *testing.T) {
+	for want, c := range map[string][2]int{
+		"0%": {0, 9}, "100%": {9, 9}, "93.33%": {14, 15}, "0.01%": {1, 10_000}, "99.9999%": {999_999, 1_000_000},
+	} {
+		if got := chart.Percent(c[0], c[1]); got != want {
+			t.Errorf("%v: got %s, want %s", c, got, want)
+		}
+	}
+}

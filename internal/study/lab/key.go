@@ -1,0 +1,246 @@
+package lab
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"math/big"
+	"strings"
+
+	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/internal/study/explain"
+	"github.com/unimod-go/unimod/internal/study/notation"
+)
+
+// A keySpec is a key as it was typed. Members that its family lacks are ignored.
+type keySpec struct {
+	Family string `json:"family"`
+	K      string `json:"k,omitempty"`
+	U      string `json:"u,omitempty"`
+	Start  string `json:"start,omitempty"`
+	T      string `json:"t,omitempty"`
+	D      string `json:"d,omitempty"`
+	M0     string `json:"m0,omitempty"`
+	N      string `json:"n"`
+	Perm   string `json:"perm"`
+}
+
+// parse returns the key, or a mistake that names the member to change.
+func (s keySpec) parse() (*unimod.Key, error) {
+	n, err := smallInt("key.n", s.N, 0, unimod.MaxPower)
+	if err != nil {
+		return nil, err
+	}
+	key, err := s.build(n)
+	if errors.Is(err, unimod.ErrTooLarge) {
+		if _, err := s.build(0); err == nil {
+			return nil, mistakef("key.n", "the entries of Mn would have more than %d bits", unimod.MaxKeyBits)
+		}
+	}
+	if err != nil {
+		return nil, s.blame(err)
+	}
+	if strings.TrimSpace(s.Perm) == "" {
+		return key, nil
+	}
+	perm, err := unimod.ParsePermutation(s.Perm)
+	if err != nil {
+		return nil, mistake("key.perm", err)
+	}
+	return key.WithPermutation(perm)
+}
+
+func (s keySpec) build(n int) (*unimod.Key, error) {
+	switch s.Family {
+	case "golden":
+		return unimod.Golden(n)
+	case "cat":
+		return unimod.Cat(n)
+	case "k-golden":
+		k, err := notation.Int(s.K)
+		if err != nil {
+			return nil, err
+		}
+		return unimod.KGolden(k, n)
+	case "unimodular", "":
+		u, uErr := notation.Ints(s.U, 4)
+		start, startErr := notation.Ints(s.Start, 2)
+		if err := cmp.Or(mistake("key.u", uErr), mistake("key.start", startErr)); err != nil {
+			return nil, err
+		}
+		return unimod.NewKey(unimod.Matrix(u), start[0], start[1], n)
+	case "recurrence":
+		t, tErr := notation.Int(s.T)
+		d, dErr := smallInt("key.d", s.D, -1, 1)
+		m0, m0Err := notation.Ints(s.M0, 4)
+		if err := cmp.Or(mistake("key.t", tErr), dErr, mistake("key.m0", m0Err)); err != nil {
+			return nil, err
+		}
+		return unimod.NewRecurrenceKey(t, d, unimod.Matrix(m0), n)
+	}
+	return nil, mistakef("key.family", "choose golden, k-golden, cat, unimodular or recurrence")
+}
+
+// blame attaches an error from the library to the member that can mend it.
+func (s keySpec) blame(err error) error {
+	if _, done := errors.AsType[*refusal](err); done {
+		return err
+	}
+	// Of two members that are too large together, the longer is the one to shorten.
+	large := errors.Is(err, unimod.ErrTooLarge)
+	switch {
+	case s.Family == "k-golden":
+		return mistake("key.k", err)
+	case s.Family == "recurrence" && errors.Is(err, unimod.ErrNotUnimodular):
+		return mistake("key.d", err)
+	case s.Family == "recurrence" && large && len(s.T) > len(s.M0):
+		return mistake("key.t", err)
+	case s.Family == "recurrence":
+		return mistake("key.m0", err)
+	case errors.Is(err, unimod.ErrSingular), large && len(s.Start) > len(s.U):
+		return mistake("key.start", err)
+	}
+	return mistake("key.u", err)
+}
+
+func smallInt(field, text string, lo, hi int64) (int, error) {
+	z, err := notation.Int(text)
+	if err != nil {
+		return 0, mistake(field, err)
+	}
+	if !unimod.NewRange(lo, hi).Contains(z) {
+		return 0, mistakef(field, "%s is outside %d to %d", notation.Short(z), lo, hi)
+	}
+	return int(z.Int64()), nil
+}
+
+type keygenRequest struct {
+	Bits int `json:"bits"`
+}
+
+// A keyRequest is also the reply of keygen, which can thus be sent back as it is.
+type keyRequest struct {
+	Key keySpec `json:"key"`
+}
+
+const maxGeneratedBits = 1024
+
+func generateKey(_ context.Context, r keygenRequest) (keyRequest, error) {
+	bits := cmp.Or(r.Bits, unimod.DefaultKeyBits)
+	if err := within("bits", bits, unimod.MinKeyBits, maxGeneratedBits); err != nil {
+		return keyRequest{}, err
+	}
+	key, err := unimod.GenerateKey(nil, unimod.FamilyUnimodular, bits)
+	if err != nil {
+		return keyRequest{}, err
+	}
+	u, _ := key.U()
+	m0 := key.M0()
+	return keyRequest{keySpec{
+		Family: "unimodular", U: u.String(), Start: unimod.Row{m0[1], m0[3]}.String(),
+		N: big.NewInt(int64(key.N())).String(), Perm: key.Permutation().String(),
+	}}, nil
+}
+
+type keyReply struct {
+	U           []string           `json:"u,omitzero"`
+	S           []string           `json:"s"`
+	M0          []string           `json:"m0"`
+	Mn          []string           `json:"mn"`
+	N           int                `json:"n"`
+	Perm        unimod.Permutation `json:"perm"`
+	T           string             `json:"t"`
+	D           int                `json:"d"`
+	Mu          string             `json:"mu"`
+	Det         string             `json:"det"`
+	Bits        int                `json:"bits"`
+	Phi         *phi               `json:"phi"`
+	Speed       unimod.Speed       `json:"speed"`
+	Convergence string             `json:"convergence"`
+	Terms       []term             `json:"terms"`
+}
+
+type phi struct {
+	Exact   string `json:"exact"`
+	Decimal string `json:"decimal"`
+}
+
+// A term is one index of both sequences: A first, then B.
+type term struct {
+	Values [2]string `json:"values"`
+	// Ratios holds the next value over this one, or "" where this one is 0.
+	Ratios [2]string `json:"ratios"`
+	// Errors holds log₁₀|ratio − φ|, or nil where that has no value.
+	Errors [2]*float64 `json:"log_errors"`
+}
+
+const (
+	minTerms, maxTerms = 13, 41
+	ratioPlaces        = 12
+	// phiPlaces is the precision at which the error of a ratio is measured.
+	phiPlaces = 250
+)
+
+func describeKey(_ context.Context, r keyRequest) (keyReply, error) {
+	key, err := r.Key.parse()
+	if err != nil {
+		return keyReply{}, err
+	}
+	c := key.Convergence()
+	reply := keyReply{
+		S:  explain.Strings(unimod.Matrix{key.T(), big.NewInt(1), big.NewInt(int64(-key.D())), new(big.Int)}),
+		M0: explain.Strings(key.M0()), Mn: explain.Strings(key.Mn()), N: key.N(), Perm: key.Permutation(),
+		T: key.T().String(), D: key.D(), Mu: key.Mu().String(), Det: key.Mn().Det().String(), Bits: key.Bits(),
+		Speed: c.Speed, Convergence: explain.Convergence(key), Terms: terms(key, c.Phi),
+	}
+	if u, ok := key.U(); ok {
+		reply.U = explain.Strings(u)
+	}
+	if c.Phi != nil {
+		reply.Phi = &phi{c.Phi.String(), c.Phi.Decimal(ratioPlaces)}
+	}
+	return reply, nil
+}
+
+// terms returns the start of the key's sequences, a little past n if there is room.
+func terms(key *unimod.Key, limit *unimod.Phi) []term {
+	var target *big.Rat
+	if limit != nil {
+		target, _ = new(big.Rat).SetString(limit.Decimal(phiPlaces))
+	}
+	count := min(max(key.N()+3, minTerms), maxTerms)
+	var list []term
+	var last unimod.Row
+	for a, b := range key.Sequence() {
+		next := unimod.Row{a, b}
+		if last[0] != nil {
+			list = append(list, newTerm(last, next, target))
+		}
+		if last = next; len(list) == count || max(a.BitLen(), b.BitLen()) > 2*unimod.MaxKeyBits {
+			break
+		}
+	}
+	return list
+}
+
+func newTerm(values, next unimod.Row, target *big.Rat) (t term) {
+	for i, value := range values {
+		t.Values[i] = value.String()
+		if value.Sign() == 0 {
+			continue
+		}
+		ratio := new(big.Rat).SetFrac(next[i], value)
+		t.Ratios[i] = ratio.FloatString(ratioPlaces)
+		if target == nil {
+			continue
+		}
+		var mantissa big.Float
+		exponent := new(big.Float).SetRat(ratio.Sub(ratio, target)).MantExp(&mantissa)
+		m, _ := mantissa.Float64()
+		if e := math.Log10(math.Abs(m)) + float64(exponent)*math.Log10(2); e > 3-phiPlaces {
+			t.Errors[i] = &e
+		}
+	}
+	return t
+}
