@@ -35,6 +35,7 @@ numbers, det P and the column ratio c21/c11, let the receiver correct errors.`,
 	cmd.AddCommand(correctCommand())
 	cmd.AddCommand(attackCommand())
 	cmd.AddCommand(simulateCommand())
+	cmd.AddCommand(scrambleCommand())
 	return cmd
 }
 
