@@ -3,41 +3,39 @@ package chart
 import (
 	"fmt"
 	"image/color"
-
-	"gonum.org/v1/plot/vg"
 )
 
 const (
-	barLabels  vg.Length = 92
-	barsLegend vg.Length = 26
+	barLabels  = 92.0
+	barsLegend = 26.0
 )
 
 // panelHeight leaves room for a title, an axis and the longest series.
-func (c Chart) panelHeight() vg.Length {
+func (c Chart) panelHeight() float64 {
 	bars := 0
 	for _, s := range c.Series {
 		bars = max(bars, len(s.Points))
 	}
-	return vg.Length(bars+3) * lineSpace
+	return float64(bars+3) * lineSpace
 }
 
 // barsHeight is for panels set two abreast.
-func (c Chart) barsHeight() vg.Length {
-	return header + vg.Length((len(c.Series)+1)/2)*c.panelHeight() + barsLegend
+func (c Chart) barsHeight() float64 {
+	return header + float64((len(c.Series)+1)/2)*c.panelHeight() + barsLegend
 }
 
 func (c Chart) drawBars(p pen) {
-	colours := [4]color.Color{sky, yellow, muted, vermilion}
+	colours := [4]color.RGBA{sky, yellow, muted, vermilion}
 	for i, name := range [4]string{"corrected", "ambiguous", "uncorrectable", "silently wrong"} {
-		x := barLabels + 110*vg.Length(i)
+		x := barLabels + 110*float64(i)
 		p.box(colours[i], x, 11, x+10, 21)
 		p.text(name, x+15, 16, left, textSize, ink)
 	}
-	pitch := (width - barLabels) / vg.Length(min(max(len(c.Series), 1), 2))
+	pitch := (width - barLabels) / float64(min(max(len(c.Series), 1), 2))
 	span := pitch - 58
 	for i, s := range c.Series {
-		x0 := barLabels + pitch*vg.Length(i%2)
-		y := c.barsHeight() - header - c.panelHeight()*vg.Length(i/2) - lineSpace/2
+		x0 := barLabels + pitch*float64(i%2)
+		y := c.barsHeight() - header - c.panelHeight()*float64(i/2) - lineSpace/2
 		p.text(s.Name, x0, y, left, p.fit(s.Name, pitch-margin), ink)
 		for _, point := range s.Points {
 			y -= lineSpace
@@ -47,7 +45,7 @@ func (c Chart) drawBars(p pen) {
 			x := x0
 			for k, count := range [4]int{point.Corrected, point.Ambiguous, point.Uncorrectable, point.Wrong} {
 				if count > 0 {
-					length := span * vg.Length(count) / vg.Length(point.Blocks)
+					length := span * float64(count) / float64(point.Blocks)
 					p.box(colours[k], x, y-5, x+length, y+5)
 					x += length
 				}
@@ -55,7 +53,7 @@ func (c Chart) drawBars(p pen) {
 			p.text(Percent(point.Corrected, point.Blocks), x0+span+40, y, right, 9, muted)
 		}
 		for quarter := range 5 {
-			x := x0 + span*vg.Length(quarter)/4
+			x := x0 + span*float64(quarter)/4
 			p.rule(muted, x, y-7, x, y-10)
 			p.text(fmt.Sprintf("%d%%", 25*quarter), x, y-16, centre, 9, muted)
 		}

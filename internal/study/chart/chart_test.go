@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/xml"
 	"image/png"
+	"io"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -33,6 +35,9 @@ func TestChartsOfAwkwardData(t *testing.T) {
 			}
 			if s := svg.String(); strings.Contains(s, "NaN") || strings.Contains(s, "Inf") {
 				t.Errorf("%v: a coordinate is not finite", xs)
+			}
+			if err := c.WritePNG(io.Discard); err != nil {
+				t.Error(err)
 			}
 		}
 	}
@@ -67,6 +72,35 @@ func TestPercentNeverRoundsToAllOrNone(t *testing.T) {
 	} {
 		if got := chart.Percent(c[0], c[1]); got != want {
 			t.Errorf("%v: got %s, want %s", c, got, want)
+		}
+	}
+}
+
+func TestPlot(t *testing.T) {
+	plot := chart.Plot{Title: "Survival", XLabel: "damage", YLabel: "share <whole>", Lines: []chart.Line{
+		{Name: "a & b", Points: []chart.XY{{0, 1}, {0.1, 1}, {0.3, 0}}},
+	}}
+	var svg bytes.Buffer
+	if err := plot.WriteSVG(&svg); err != nil {
+		t.Fatal(err)
+	}
+	var parsed struct {
+		Texts []string `xml:"g>text"`
+	}
+	if err := xml.Unmarshal(svg.Bytes(), &parsed); err != nil {
+		t.Fatal(err)
+	}
+	const want = "Survival||0|0.05|0.1|0.15|0.2|0.25|0.3|damage|0|0.2|0.4|0.6|0.8|1|share <whole>|a & b"
+	if got := strings.Join(parsed.Texts, "|"); got != want {
+		t.Errorf("the texts are %s", got)
+	}
+	// The panel runs from 62 to 612 across and from 50 to 250 down, with a 32nd spare at each end.
+	if !strings.Contains(svg.String(), `points="79.19,56.25 251.06,56.25 594.81,243.75"`) {
+		t.Errorf("the line is misplaced in %s", &svg)
+	}
+	for _, bad := range []chart.XY{{0, 1}, {1, math.NaN()}, {math.Inf(1), 1}} {
+		if err := (chart.Plot{LogX: true, Lines: []chart.Line{{Points: []chart.XY{bad}}}}).WriteSVG(io.Discard); err == nil {
+			t.Errorf("%v was plotted", bad)
 		}
 	}
 }
