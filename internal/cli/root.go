@@ -3,6 +3,7 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"runtime/debug"
 	"strings"
@@ -56,12 +57,13 @@ repair, or ambiguous.`,
   unimod encrypt -i key.txt -o photos.tar.um photos.tar
   unimod verify photos.tar.um
   unimod decrypt -i key.txt -o restored.tar photos.tar.um`,
-		Version:           Version(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 		DisableAutoGenTag: true,
 	}
-	root.SetVersionTemplate("unimod {{.Version}}\n")
+	// Cobra's own flag needs a template to print this form. A template may call any
+	// method by name, so the linker could then drop none: set no template anywhere.
+	root.Flags().BoolP("version", "v", false, "version for unimod")
 	root.AddGroup(
 		&cobra.Group{ID: groupFiles, Title: "Keeping files:"},
 		&cobra.Group{ID: groupStudy, Title: "Studying the code:"},
@@ -107,6 +109,7 @@ func Main() {
 func execute(ctx context.Context, args []string) error {
 	root := New()
 	root.SetArgs(args)
+	root.Args, root.RunE = cobra.ArbitraryArgs, runRoot
 	started := false
 	var prepare func(*cobra.Command)
 	prepare = func(cmd *cobra.Command) {
@@ -141,6 +144,15 @@ func execute(ctx context.Context, args []string) error {
 	if cmdio.ExitCode(err) == cmdio.Usage && err.Error() != "" && len(cmdio.Hints(err)) == 0 {
 		err = cmdio.WithHint(err, `see "`+cmd.CommandPath()+` --help"`)
 	}
+	return err
+}
+
+// runRoot answers --version.
+func runRoot(root *cobra.Command, args []string) error {
+	if wanted, _ := root.Flags().GetBool("version"); !wanted {
+		return needSubcommand(root, args)
+	}
+	_, err := fmt.Fprintln(root.OutOrStdout(), "unimod", Version())
 	return err
 }
 

@@ -124,7 +124,11 @@ func checkBinary(t *testing.T, program, version string, target target, notices [
 	for _, dep := range info.Deps {
 		contains(t, notices, dep.Path+" "+dep.Version+": ")
 	}
-	contains(t, must(os.ReadFile(program)), version)
+	code := must(os.ReadFile(program))
+	contains(t, code, version)
+	if bytes.Contains(code, []byte("text/template.(*state).evalField")) {
+		t.Error("a template is linked, so the linker keeps every unused method: megabytes of them")
+	}
 	if target.isHost() {
 		checkProgram(t, program, version)
 	}
