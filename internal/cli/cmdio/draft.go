@@ -15,14 +15,19 @@ import (
 //
 // Where the system allows, it has no name until it is complete, so that not
 // even a power cut leaves anything behind. Elsewhere it has a hidden name that
-// depends only on the final one, and is locked while its writer lives: the next
-// run for the same output finds a stale draft without a search, and removes it.
+// depends only on the final one: the next run for the same output finds a stale
+// draft without a search, and removes it. That name is claimed by a second,
+// empty file, locked while the writer lives. A lock on the draft itself would
+// end when it is closed, which is before it is renamed.
 type draft struct {
 	file    *os.File
 	path    string // the final name
-	temp    string // the present name, or ""; guarded by cleanups
 	replace bool   // whether path may exist
 	forget  func()
+
+	// These are guarded by cleanups.
+	temp  string   // the present name, or ""
+	claim *os.File // keeps other runs away from temp
 }
 
 // maxWriters bounds the drafts of one output that may exist at once.
@@ -33,9 +38,15 @@ func newDraft(path string, perm fs.FileMode, replace bool) (*draft, error) {
 	if d.file = openUnnamed(filepath.Dir(path), perm); d.file == nil {
 		return newNamedDraft(path, perm, replace)
 	}
-	lock(d.file)
-	removeStale(d.tempName(0))
 	d.forget = onInterrupt(d.remove)
+	// A killed run may have left a draft, which taking its name removes.
+	claim, _ := d.tempNames(0)
+	if _, err := os.Lstat(claim); err == nil {
+		_ = uninterrupted(func() error {
+			defer d.remove()
+			return d.takeTempName(func(string) error { return nil })
+		})
+	}
 	return d, nil
 }
 
@@ -43,18 +54,9 @@ func newNamedDraft(path string, perm fs.FileMode, replace bool) (*draft, error) 
 	d := &draft{path: path, replace: replace}
 	d.forget = onInterrupt(d.remove)
 	err := uninterrupted(func() error {
-		return d.takeTempName(func(name string) error {
-			file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
-			if err != nil {
-				return err
-			}
-			// Until it is locked, another run may take it for stale.
-			if lock(file) == heldByAnother || !isAt(file, name) {
-				_ = file.Close()
-				return fs.ErrExist
-			}
-			d.file = file
-			return nil
+		return d.takeTempName(func(name string) (err error) {
+			d.file, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
+			return err
 		})
 	})
 	if err != nil {
@@ -64,10 +66,11 @@ func newNamedDraft(path string, perm fs.FileMode, replace bool) (*draft, error) 
 	return d, nil
 }
 
-// tempName has a fixed length, since the final name may be as long as a name can be.
-func (d *draft) tempName(i int) string {
+// tempNames have a fixed length, since the final name may be as long as a name can be.
+func (d *draft) tempNames(i int) (claim, temp string) {
 	dir, base := filepath.Split(d.path)
-	return fmt.Sprintf("%s.unimod-%08x-%d.tmp", dir, crc32.ChecksumIEEE([]byte(base)), i)
+	stem := fmt.Sprintf("%s.unimod-%08x-%d", dir, crc32.ChecksumIEEE([]byte(base)), i)
+	return stem + ".tmp", stem + "-data.tmp"
 }
 
 // handle returns a path that reaches the draft, with or without a name.
@@ -77,23 +80,72 @@ func (d *draft) handle() string {
 	return cmp.Or(d.temp, procPath(d.file))
 }
 
-// takeTempName calls create with each temporary name until one is free.
+// takeTempName claims a temporary name that is free, and calls create with it.
 func (d *draft) takeTempName(create func(name string) error) error {
 	for i := range maxWriters {
-		name := d.tempName(i)
-		removeStale(name)
-		err := create(name)
+		claimName, name := d.tempNames(i)
+		claim, err := newClaim(claimName)
 		if err == nil {
-			d.temp = name
+			_ = os.Remove(name) // a killed run's; if it stays, create fails
+			if err = create(name); err == nil {
+				d.temp, d.claim = name, claim
+				return nil
+			}
+			release(claim)
 		}
 		if !errors.Is(err, fs.ErrExist) {
 			return err
 		}
 	}
-	return fmt.Errorf("too many temporary files like %s", Quote(d.tempName(0)))
+	first, _ := d.tempNames(0)
+	return fmt.Errorf("too many temporary files like %s", Quote(first))
 }
 
-// publish gives the synced file its final name, and syncs the directory.
+// newClaim creates and locks the file at name, unless a living run has it.
+func newClaim(name string) (*os.File, error) {
+	removeStale(name)
+	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	// Until it is locked, another run may take it for stale.
+	if lock(file) == heldByAnother || !isAt(file, name) {
+		_ = file.Close()
+		return nil, fs.ErrExist
+	}
+	return file, nil
+}
+
+// release ends a claim. The name goes first, so that it is never seen unlocked.
+func release(claim *os.File) {
+	discard(claim, claim.Name())
+	_ = claim.Close() // it is empty
+}
+
+// closeFile is a variable so that tests can make it fail.
+var closeFile = (*os.File).Close
+
+// complete makes the data durable. FUSE and network mounts may report a failed
+// write only at close, and some do not rename a file that is open.
+func (d *draft) complete() error {
+	if err := d.file.Sync(); err != nil && !cannotSync(err) {
+		return err
+	}
+	return uninterrupted(func() error {
+		if d.temp != "" {
+			return closeFile(d.file)
+		}
+		// A file with no name vanishes with its last descriptor, but Linux
+		// reports errors at the close of each.
+		twin, err := duplicate(d.file)
+		if err != nil {
+			return err
+		}
+		return closeFile(twin)
+	})
+}
+
+// publish gives the complete file its final name, and syncs the directory.
 func (d *draft) publish() error {
 	if err := uninterrupted(d.rename); err != nil {
 		return err
@@ -102,6 +154,7 @@ func (d *draft) publish() error {
 }
 
 func (d *draft) rename() error {
+	defer d.remove()
 	if d.temp == "" {
 		link := func(name string) error { return linkUnnamed(d.file, name) }
 		if !d.replace {
@@ -110,14 +163,13 @@ func (d *draft) rename() error {
 		if err := d.takeTempName(link); err != nil {
 			return err
 		}
-	}
-	if err := releaseName(d.file); err != nil {
-		return err
+		if err := closeFile(d.file); err != nil {
+			return err
+		}
 	}
 	if !d.replace {
 		// Unlike a rename, a link fails if the name was taken meanwhile.
 		if os.Link(d.temp, d.path) == nil {
-			d.remove()
 			return nil
 		}
 		// Some file systems have no links.
@@ -125,18 +177,24 @@ func (d *draft) rename() error {
 			return fs.ErrExist
 		}
 	}
-	if err := replaceFile(d.temp, d.path); err != nil {
-		return err
-	}
-	d.temp = ""
-	return nil
+	return replaceFile(d.temp, d.path)
 }
 
+// remove gives up the temporary name, and whatever still has it.
 func (d *draft) remove() {
 	if d.temp != "" {
-		_ = releaseName(d.file)
-		_ = os.Remove(d.temp) // if this fails, the next run removes it
-		d.temp = ""
+		discard(d.file, d.temp)
+		release(d.claim)
+		d.temp, d.claim = "", nil
+	}
+}
+
+// discard removes an open file. Where that is refused, as on Windows, it closes
+// it first. If that fails too, the next run removes it.
+func discard(file *os.File, name string) {
+	if err := os.Remove(name); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		_ = file.Close()
+		_ = os.Remove(name)
 	}
 }
 
@@ -146,7 +204,7 @@ func (d *draft) close() {
 	d.remove()
 	cleanups.Unlock()
 	d.forget()
-	_ = d.file.Close() // the data is either synced or unwanted
+	_ = d.file.Close() // the data is either complete or unwanted
 }
 
 func isAt(file *os.File, name string) bool {
@@ -160,7 +218,7 @@ func cannotSync(err error) bool {
 	return errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL)
 }
 
-// lockState is the outcome of trying to lock a draft.
+// lockState is the outcome of trying to lock a claim.
 type lockState int
 
 const (

@@ -102,6 +102,7 @@ func Main(run func(context.Context) error) {
 			cleanUp()
 			dieOf(<-signals)
 		}
+		err = closeStdout(err)
 		PrintError(os.Stderr, err)
 		os.Exit(int(ExitCode(err)))
 	case sig := <-signals:
@@ -109,7 +110,7 @@ func Main(run func(context.Context) error) {
 		cancel()
 		select {
 		case err := <-done:
-			if err == nil {
+			if err == nil && closeStdout(nil) == nil {
 				os.Exit(int(OK))
 			}
 		case <-time.After(grace):

@@ -8,6 +8,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+// errBadBlock is how a read that bypasses the page cache reports a medium error.
+const errBadBlock = unix.ENODATA
+
 // openUnnamed creates a file in dir that has no name, or returns nil if the
 // file system has no such files or there is no /proc to name them through.
 func openUnnamed(dir string, perm fs.FileMode) *os.File {
@@ -24,6 +27,24 @@ func openUnnamed(dir string, perm fs.FileMode) *os.File {
 
 func linkUnnamed(file *os.File, name string) error {
 	return unix.Linkat(unix.AT_FDCWD, procPath(file), unix.AT_FDCWD, name, unix.AT_SYMLINK_FOLLOW)
+}
+
+func duplicate(file *os.File) (*os.File, error) {
+	fd, err := unix.FcntlInt(file.Fd(), unix.F_DUPFD_CLOEXEC, 0)
+	if err != nil {
+		return nil, err
+	}
+	return os.NewFile(uintptr(fd), file.Name()), nil
+}
+
+// openUncached opens file again, for reads that bypass the page cache. It
+// returns nil if the file system has none.
+func openUncached(file *os.File) *os.File {
+	direct, err := os.OpenFile(procPath(file), os.O_RDONLY|unix.O_DIRECT, 0)
+	if err != nil {
+		return nil
+	}
+	return direct
 }
 
 func procPath(file *os.File) string { return "/proc/self/fd/" + strconv.Itoa(int(file.Fd())) }

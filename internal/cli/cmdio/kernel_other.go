@@ -6,12 +6,19 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"syscall"
 )
+
+const errBadBlock = syscall.EIO
 
 // openUnnamed returns nil: only Linux has files without a name.
 func openUnnamed(string, fs.FileMode) *os.File { return nil }
 
 func linkUnnamed(*os.File, string) error { return errors.ErrUnsupported }
+
+func duplicate(*os.File) (*os.File, error) { return nil, errors.ErrUnsupported }
+
+func openUncached(*os.File) *os.File { return nil }
 
 func procPath(*os.File) string { return "" }
 

@@ -38,6 +38,8 @@ type Output struct {
 	written int64
 	done    bool
 
+	isDevice bool // it may be a tape, which makes a block of each write
+
 	screened bool   // only printable text may pass
 	partial  []byte // the start of a character, not yet screened
 
@@ -56,7 +58,7 @@ func (f *Files) Create(kind Kind) (*Output, error) {
 		return nil, fileError("write", out.Name, err)
 	}
 	if err == nil {
-		if err := f.notAnInput(old); err != nil {
+		if err := f.notAnInput(f.Out, old); err != nil {
 			return nil, err
 		}
 		if old.IsDir() {
@@ -68,6 +70,9 @@ func (f *Files) Create(kind Kind) (*Output, error) {
 		if kind == Secret {
 			return nil, WithHint(fmt.Errorf("%s exists, and a key file is never overwritten", out.Name),
 				"choose another name; files encrypted to an old key cannot be opened without it")
+		}
+		if f.noForce {
+			return nil, WithHint(fmt.Errorf("%s exists", out.Name), "choose another name")
 		}
 		if !f.Force {
 			return nil, WithHint(fmt.Errorf("%s exists", out.Name), "add --force to replace it")
@@ -83,6 +88,12 @@ func (f *Files) Create(kind Kind) (*Output, error) {
 	}
 	if err != nil {
 		return nil, fileError("write", out.Name, err)
+	}
+	if isStream {
+		out.isDevice = old.Mode()&fs.ModeCharDevice != 0
+		if err := out.guardTerminal(kind); err != nil {
+			return nil, out.Finish(err)
+		}
 	}
 	return out, nil
 }
@@ -140,38 +151,36 @@ func (f *Files) stdout(kind Kind) (*Output, error) {
 	if err != nil {
 		return nil, fileError("write", out.Name, err)
 	}
-	if err := f.notAnInput(info); err != nil {
+	if err := f.notAnInput("/dev/stdout", info); err != nil {
 		return nil, err
 	}
 	widenPipe(os.Stdout, info)
 	if kind == Secret && info.Mode().IsRegular() && othersCanRead(info) {
 		Warnf("the secret key goes to a file that others can read; -o creates a private one")
 	}
-	if f.Out == "" && IsTerminal(os.Stdout) {
-		if kind == Binary {
-			return nil, errBinary()
+	out.isDevice = info.Mode()&fs.ModeCharDevice != 0
+	if f.Out != "-" {
+		if err := out.guardTerminal(kind); err != nil {
+			return nil, err
 		}
-		out.screened = kind == Plaintext
 	}
 	return out, nil
 }
 
-func errBinary() error {
-	return WithHint(Usagef("refusing to write binary data to the terminal"), `name a file with -o, or insist with "-o -"`)
-}
-
-// notAnInput refuses an output that is, by any name, a file that was read.
-func (f *Files) notAnInput(out fs.FileInfo) error {
-	if !out.Mode().IsRegular() && !isDisk(out) {
+// guardTerminal keeps binary data from a terminal, by whatever name it was reached.
+func (o *Output) guardTerminal(kind Kind) error {
+	if !IsTerminal(o.file) {
 		return nil
 	}
-	for _, in := range f.read {
-		if os.SameFile(in.info, out) {
-			return WithHint(Usagef("the output is the same file as %s, which this command reads", in.name),
-				"choose another name with -o")
-		}
+	if kind == Binary {
+		return errBinary()
 	}
+	o.screened = kind == Plaintext
 	return nil
+}
+
+func errBinary() error {
+	return WithHint(Usagef("refusing to write binary data to the terminal"), `name a file with -o, or insist with "-o -"`)
 }
 
 // resolve follows symbolic links to the name that a write to path would reach,
@@ -203,11 +212,18 @@ func (o *Output) Write(p []byte) (int, error) {
 	return o.write(p)
 }
 
-func (o *Output) write(p []byte) (int, error) {
-	n, err := o.file.Write(p)
-	o.written += int64(n)
-	if err != nil {
-		return n, fileError("write", o.Name, err)
+func (o *Output) write(p []byte) (n int, err error) {
+	for n < len(p) {
+		piece := p[n:]
+		if o.isDevice {
+			piece = piece[:min(len(piece), tapeBlock)]
+		}
+		m, err := o.file.Write(piece)
+		n += m
+		o.written += int64(m)
+		if err != nil {
+			return n, fileError("write", o.Name, err)
+		}
 	}
 	return n, nil
 }
@@ -264,7 +280,7 @@ func (o *Output) commit() error {
 			return err
 		}
 	}
-	if err := o.file.Sync(); err != nil && !cannotSync(err) {
+	if err := o.draft.complete(); err != nil {
 		return fileError("write", o.Name, err)
 	}
 	if o.check != nil {
@@ -278,14 +294,26 @@ func (o *Output) commit() error {
 	return nil
 }
 
-// closeDirect syncs a disk, and closes any file but standard output.
+// closeDirect syncs a disk, and closes any file but standard output, which
+// [Main] closes.
 func (o *Output) closeDirect(complete bool) error {
-	if o.file == os.Stdout {
-		return nil
-	}
 	var err error
 	if info, statErr := o.file.Stat(); complete && statErr == nil && isDisk(info) {
 		err = o.file.Sync()
 	}
-	return errors.Join(err, o.file.Close())
+	if o.file == os.Stdout {
+		return err
+	}
+	return errors.Join(err, closeFile(o.file))
+}
+
+// closeStdout adds to a command's result a failed write that is reported only
+// at close, as on a network mount.
+func closeStdout(result error) error {
+	err := closeFile(os.Stdout)
+	if err == nil {
+		return result
+	}
+	PrintError(os.Stderr, result)
+	return fileError("write", "standard output", err)
 }

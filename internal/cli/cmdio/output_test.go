@@ -86,8 +86,58 @@ func TestTwoWritersDoNotClobberEachOther(t *testing.T) {
 
 func TestStaleDraftIsRemoved(t *testing.T) {
 	eachDraft(t, func(t *testing.T, path string, start func(string, bool) *Output) {
-		check(t, os.WriteFile((&draft{path: path}).tempName(0), []byte("left by a killed run"), 0o600))
+		claim, temp := (&draft{path: path}).tempNames(0)
+		check(t, os.WriteFile(claim, nil, 0o600))
+		check(t, os.WriteFile(temp, []byte("left by a killed run"), 0o400))
 		check(t, start("new", false).Finish(nil))
+		wantNames(t, filepath.Dir(path), "out")
+	})
+}
+
+func TestErrorAtCloseLeavesTheOldFile(t *testing.T) {
+	eachDraft(t, func(t *testing.T, path string, start func(string, bool) *Output) {
+		errQuota := errors.New("over quota")
+		failClose := func(out *Output) {
+			closeFile = func(f *os.File) error { return errors.Join(f.Close(), errQuota) }
+			defer func() { closeFile = (*os.File).Close }()
+			if err := out.Finish(nil); !errors.Is(err, errQuota) {
+				t.Errorf("Finish returned %v", err)
+			}
+		}
+		failClose(start("half", false))
+		wantNames(t, filepath.Dir(path))
+		check(t, start("old", false).Finish(nil))
+		failClose(start("half", true))
+		wantFile(t, path, "old")
+		wantNames(t, filepath.Dir(path), "out")
+	})
+}
+
+func TestErrorAtCloseOfStandardOutputFails(t *testing.T) {
+	closeFile = func(*os.File) error { return fs.ErrPermission }
+	defer func() { closeFile = (*os.File).Close }()
+	for _, result := range []error{nil, Exit(Repairable)} {
+		if err := closeStdout(result); ExitCode(err) != Failure || !errors.Is(err, fs.ErrPermission) {
+			t.Errorf("after %v: %v", result, err)
+		}
+	}
+}
+
+// Between its close and its rename, a draft must not pass for a stale one.
+func TestClosedDraftKeepsItsName(t *testing.T) {
+	eachDraft(t, func(t *testing.T, path string, start func(string, bool) *Output) {
+		var second *Output
+		first := start("first", true)
+		first.check = func() error {
+			if _, err := first.file.Stat(); err == nil && first.draft.temp != "" {
+				t.Error("the draft is still open")
+			}
+			second = start("half of the second", true)
+			return nil
+		}
+		check(t, first.Finish(nil))
+		wantFile(t, path, "first")
+		check(t, second.Finish(nil))
 		wantNames(t, filepath.Dir(path), "out")
 	})
 }

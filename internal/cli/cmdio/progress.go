@@ -21,12 +21,12 @@ const (
 // There is no bar unless standard error is a terminal, and none if data is
 // typed on the terminal, printed on it, or piped to a program that may use it.
 func (in *Input) Progress(label string, out *Output) (stop func()) {
-	if !IsTerminal(os.Stderr) || os.Getenv("TERM") == "dumb" || IsTerminal(in.file) {
+	if !IsTerminal(os.Stderr) || os.Getenv("TERM") == "dumb" || IsTerminal(in.file) || out != nil && IsTerminal(out.file) {
 		return func() {}
 	}
 	if out == nil || out.file == os.Stdout {
 		info, err := os.Stdout.Stat()
-		if err != nil || info.Mode()&(fs.ModeNamedPipe|fs.ModeSocket) != 0 || out != nil && IsTerminal(os.Stdout) {
+		if err != nil || info.Mode()&(fs.ModeNamedPipe|fs.ModeSocket) != 0 {
 			return func() {}
 		}
 	}
@@ -68,7 +68,7 @@ func (in *Input) drawProgress(label string, quit <-chan struct{}) {
 			}
 			return
 		case <-time.After(wait):
-			pos := in.pos.Load()
+			pos := in.count.Load()
 			if total > 0 {
 				pos = min(pos, in.Size)
 			}

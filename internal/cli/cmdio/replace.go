@@ -45,7 +45,8 @@ func (in *Input) Replace() (*Output, error) {
 			return fileError("keep the access list of", in.Name, err)
 		}
 		out.copyAccess(old, old.Mode())
-		if err := os.Chtimes(out.draft.handle(), time.Time{}, old.ModTime()); err != nil {
+		// Some FUSE file systems ignore a request that leaves out one of the times.
+		if err := os.Chtimes(out.draft.handle(), time.Now(), old.ModTime()); err != nil {
 			Warnf("%v", fileError("keep the time of", in.Name, err))
 		}
 		if n := otherNames(old); n > 0 {

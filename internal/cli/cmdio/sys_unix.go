@@ -25,9 +25,10 @@ func lock(file *os.File) lockState {
 	return noLocks
 }
 
-// removeStale removes the draft at name if its writer is gone.
+// removeStale removes the claim at name if its writer is gone.
 func removeStale(name string) {
-	file, err := os.OpenFile(name, os.O_RDONLY|unix.O_NOFOLLOW|unix.O_NONBLOCK, 0)
+	// NFS grants an exclusive lock only on a file that is open for writing.
+	file, err := os.OpenFile(name, os.O_WRONLY|unix.O_NOFOLLOW|unix.O_NONBLOCK, 0)
 	if err != nil {
 		return
 	}
@@ -36,9 +37,6 @@ func removeStale(name string) {
 	}
 	_ = file.Close()
 }
-
-// releaseName lets an open file be renamed or removed, which here it always can.
-func releaseName(*os.File) error { return nil }
 
 func replaceFile(from, to string) error { return os.Rename(from, to) }
 

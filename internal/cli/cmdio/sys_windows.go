@@ -10,11 +10,8 @@ const terminalIn, terminalOut = "CONIN$", "CONOUT$"
 // lock has nothing to do: Windows does not remove a file that is open.
 func lock(*os.File) lockState { return locked }
 
-// removeStale removes the draft at name if its writer is gone.
+// removeStale removes the claim at name if its writer is gone.
 func removeStale(name string) { _ = os.Remove(name) }
-
-// releaseName closes file, so that it can be renamed or removed.
-func releaseName(file *os.File) error { return file.Close() }
 
 // replaceFile renames, also onto a read-only file.
 func replaceFile(from, to string) error {

@@ -105,7 +105,7 @@ func TestSignalWhileBlockedOnAPipe(t *testing.T) {
 		}
 		if c.sig == syscall.SIGKILL && !hasUnnamedFiles(b.dir) {
 			drafts, err := filepath.Glob(filepath.Join(b.dir, ".unimod-*.tmp"))
-			if err != nil || len(drafts) != 1 || os.Remove(drafts[0]) != nil {
+			if err != nil || len(drafts) != 2 || errors.Join(os.Remove(drafts[0]), os.Remove(drafts[1])) != nil {
 				t.Errorf("%s: drafts %q, %v", c.args, drafts, err)
 			}
 		}
@@ -321,6 +321,9 @@ func TestOnATerminal(t *testing.T) {
 		{"verify damaged", "·····", 3},
 		{"encrypt -i key plain", "refusing to write binary", 2},
 		{"decrypt -i key file.um", "refusing to write binary", 2},
+		{"encrypt -i key -o /dev/tty plain", "refusing to write binary", 2},
+		{"wrap -o /dev/stdout plain", "refusing to write binary", 2},
+		{"decrypt -i key -o /dev/stderr file.um", "refusing to write binary", 2},
 	} {
 		cmd := b.command(c.args)
 		onScreen(t, cmd).await(c.shows)
