@@ -5,13 +5,13 @@ import (
 	"crypto/hkdf"
 	"crypto/sha256"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"io"
+	"runtime"
+	"sync"
+	"sync/atomic"
 
 	"golang.org/x/crypto/chacha20poly1305"
-
-	"github.com/unimod-go/unimod/container"
 )
 
 // The payload of an age file (https://c2sp.org/age, "Payload") is a nonce and
@@ -23,125 +23,132 @@ const (
 	sealedSize = chunkSize + tagSize
 )
 
-// An opener authenticates and decrypts the chunks that are written to it.
+const (
+	// maxBatch is the most chunks that are worked on at once. It bounds memory.
+	maxBatch = 32
+	// readBatch is the number of chunks to ask a source for.
+	readBatch = 16
+)
+
+// A payload is what sealing and opening share: the key, and the cutting of a
+// stream into batches of chunks.
 //
-// age's own reader cannot go on after a bad chunk, and it allocates each chunk
-// and copies it three times. This one opens chunks where the container left
-// them. Tests hold it to age's reader and to the C2SP vectors.
-type opener struct {
-	aead    cipher.AEAD
-	dst     io.Writer
-	salvage bool
+// A chunk's nonce is its index, so a batch is shared among the cores. It holds
+// only what has already arrived, and its goroutines end with it.
+type payload struct {
+	aead  cipher.AEAD
+	index uint64 // of the first chunk of the batch
 
-	partial []byte // the start of a chunk that was split between writes
-	plain   []byte
-	nonce   [chacha20poly1305.NonceSize]byte
-	index   uint64 // of the next chunk
-
-	ended    bool // the chunk marked as last has been authenticated
-	trailing bool // and something came after it
-	size     int64
-	lost     []container.Range
+	partial []byte // the input that is not yet in a batch
+	batch   [maxBatch][]byte
+	nonces  [maxBatch][chacha20poly1305.NonceSize]byte
+	out     []byte
 }
 
-func newOpener(fileKey, nonce []byte, salvage bool) (*opener, error) {
+func (p *payload) setKey(fileKey, nonce []byte) error {
 	key, err := hkdf.Key(sha256.New, fileKey, nonce, "payload", chacha20poly1305.KeySize)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	aead, err := chacha20poly1305.New(key)
-	return &opener{aead: aead, salvage: salvage}, err
-}
-
-var errTrailing = errors.New("there is more data after the end of the age file")
-
-func (o *opener) Write(p []byte) (int, error) {
-	total := len(p)
-	for len(p) > 0 {
-		if o.ended {
-			o.trailing = true
-			if o.salvage {
-				break
-			}
-			return total - len(p), &DamageError{errTrailing}
-		}
-		n := min(len(p), sealedSize-len(o.partial))
-		sealed := p[:n]
-		if p = p[n:]; n < sealedSize {
-			if o.partial = append(o.partial, sealed...); len(o.partial) < sealedSize {
-				break
-			}
-			sealed, o.partial = o.partial, o.partial[:0]
-		}
-		if err := o.chunk(sealed); err != nil {
-			return total - len(p), err
-		}
-	}
-	return total, nil
-}
-
-// flush opens what is left at the end of the input: the last chunk, if it is short.
-func (o *opener) flush() error {
-	if len(o.partial) == 0 {
-		return nil
-	}
-	return o.chunk(o.partial)
-}
-
-// chunk passes on the plaintext of one chunk, or in salvage zeros for a bad one.
-func (o *opener) chunk(sealed []byte) error {
-	size := max(len(sealed)-tagSize, 0)
-	if cap(o.plain) < size {
-		o.plain = make([]byte, size)
-	}
-	plain := o.plain[:size]
-
-	// Only the last chunk may be short, and only the chunk of an empty file empty.
-	ok := size == chunkSize && o.open(plain, sealed, false)
-	if !ok && (size > 0 || o.index == 0) {
-		ok = o.open(plain, sealed, true)
-		o.ended = ok
-	}
-	if !ok {
-		if !o.salvage {
-			return &DamageError{fmt.Errorf("the age file is damaged, truncated or altered: the chunk at byte %d of the plaintext fails authentication", o.size)}
-		}
-		clear(plain)
-		o.lose(int64(size))
-	}
-	o.index++
-	n, err := o.dst.Write(plain)
-	o.size += int64(n)
-	if err == nil && n < size {
-		err = io.ErrShortWrite
-	}
+	defer clear(key)
+	p.aead, err = chacha20poly1305.New(key)
 	return err
 }
 
-// open decrypts into plain. The nonce is an 11-byte counter and a last-chunk flag.
-func (o *opener) open(plain, sealed []byte, last bool) bool {
-	binary.BigEndian.PutUint64(o.nonce[3:], o.index)
-	o.nonce[11] = 0
+// nonce returns that of chunk i of the batch: an 11-byte counter and a flag.
+func (p *payload) nonce(i int, last bool) []byte {
+	nonce := p.nonces[i][:]
+	binary.BigEndian.PutUint64(nonce[3:], p.index+uint64(i))
+	nonce[11] = 0
 	if last {
-		o.nonce[11] = 1
+		nonce[11] = 1
 	}
-	_, err := o.aead.Open(plain[:0], o.nonce[:], sealed, nil)
-	return err == nil
+	return nonce
 }
 
-func (o *opener) lose(n int64) {
-	if o.lostAtEnd() {
-		o.lost[len(o.lost)-1].Length += n
-	} else if n > 0 {
-		o.lost = append(o.lost, container.Range{Offset: o.size, Length: n})
+// cut passes to work the chunks of the given size that data completes, each once
+// another ahead bytes have followed it. Only a chunk that is split between two
+// calls is copied. It returns the bytes of data that were dealt with.
+func (p *payload) cut(data []byte, size, ahead int, work func(batch [][]byte) error) (int, error) {
+	rest := data
+	for len(p.partial)+len(rest) >= size+ahead {
+		done, batch := len(data)-len(rest), p.batch[:0]
+		if len(p.partial) > 0 {
+			n := size - len(p.partial)
+			whole := append(p.partial, rest[:n]...)
+			batch, p.partial, rest = append(batch, whole), whole[:0], rest[n:]
+		}
+		for len(rest) >= size+ahead && len(batch) < maxBatch {
+			batch, rest = append(batch, rest[:size]), rest[size:]
+		}
+		err := work(batch)
+		p.index += uint64(len(batch))
+		clear(batch) // the caller's memory is not kept
+		if err != nil {
+			return done, err
+		}
 	}
+	p.partial = append(p.partial, rest...)
+	return len(data), nil
 }
 
-// lostAtEnd reports whether the plaintext so far ends in a lost range.
-func (o *opener) lostAtEnd() bool {
-	if len(o.lost) == 0 {
-		return false
+// room returns n bytes for the result of a batch.
+func (p *payload) room(n int) []byte {
+	if cap(p.out) < n {
+		p.out = make([]byte, max(n, min(2*cap(p.out), maxBatch*sealedSize)))
 	}
-	last := o.lost[len(o.lost)-1]
-	return last.Offset+last.Length == o.size
+	return p.out[:n]
+}
+
+// share calls do for each chunk from 0 to n-1, on as many cores as pays. The
+// caller works too, so busy cores delay nothing.
+func share(n int, do func(i int)) {
+	const least = 2 // chunks that are worth waking a core for
+	var next atomic.Int32
+	work := func() {
+		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
+			do(i)
+		}
+	}
+	var helpers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), n/least) - 1 {
+		helpers.Go(work)
+	}
+	work()
+	helpers.Wait()
+}
+
+// A readBuffer is for reading chunks. It grows only when a read has filled it,
+// so a small input costs little.
+type readBuffer struct {
+	buf  []byte
+	full bool
+}
+
+// read reads once from src, up to readBatch chunks of the given size.
+func (b *readBuffer) read(src io.Reader, size int) ([]byte, error) {
+	if b.buf == nil {
+		b.buf = make([]byte, size)
+	} else if b.full && len(b.buf) < readBatch*size {
+		b.buf = make([]byte, min(4*len(b.buf), readBatch*size))
+	}
+	n, err := src.Read(b.buf)
+	b.full = n == len(b.buf)
+	return b.buf[:n], err
+}
+
+// writeAll writes p, and never fails with a bare io.EOF, which a closed SSH
+// channel returns and a reader's caller would take for success.
+func writeAll(dst io.Writer, p []byte) (int, error) {
+	if len(p) == 0 {
+		return 0, nil
+	}
+	n, err := dst.Write(p)
+	switch {
+	case err == io.EOF: //nolint:errorlint // a wrapped EOF already counts as a failure
+		err = fmt.Errorf("%w: %w", io.ErrShortWrite, err)
+	case err == nil && n < len(p):
+		err = io.ErrShortWrite
+	}
+	return n, err
 }

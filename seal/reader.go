@@ -27,7 +27,7 @@ type Reader struct {
 	chunks io.Reader         // the payload after its nonce
 	opener *opener
 
-	buf     []byte       // for Read: sealed bytes
+	buf     readBuffer   // for Read: sealed bytes
 	pending bytes.Buffer // for Read: plaintext not yet returned
 	endLost bool
 	err     error // the verdict, once there is one
@@ -49,7 +49,8 @@ func NewReader(ctx context.Context, src io.Reader, identities ...age.Identity) (
 // the others, even if the end of the file is gone. If anything was lost, it
 // ends with a [*DamageError] in place of io.EOF, and [Reader.Report] lists the
 // ranges. Nothing can be salvaged without the age header at the start, of which
-// each later segment of a container has a copy.
+// each later segment of a container has a copy. Zeros after the end of the age
+// file are no loss: the report counts them.
 func NewSalvageReader(ctx context.Context, src io.Reader, identities ...age.Identity) (*Reader, error) {
 	return newReader(ctx, src, true, identities)
 }
@@ -97,18 +98,21 @@ func (r *Reader) openHeader(salvage bool, identities []age.Identity) error {
 		}
 		return err
 	}
+	// The key is not ours to wipe: an identity may return the same slice again.
 	fileKey, err := age.DecryptHeader(header, identities...)
 	if err != nil {
+		if err.Error() == "bad header MAC" { // age has no value for this error
+			err = &DamageError{errors.New("the age header is damaged or altered: the key fits, but the header fails authentication")}
+		}
 		return err
 	}
-	defer clear(fileKey)
 	r.opener, err = newOpener(fileKey, nonce, salvage)
 	return err
 }
 
 // readHeader reads up to the first chunk, and sets r.chunks.
 func (r *Reader) readHeader() (header, nonce []byte, err error) {
-	head, err := readHead(r.input, sniffSize)
+	head, err := readMore(nil, r.input, sniffSize)
 	file, err := binaryForm(formOf(head), replay(head, err, r.input))
 	if err != nil {
 		return nil, nil, err
@@ -118,7 +122,7 @@ func (r *Reader) readHeader() (header, nonce []byte, err error) {
 	var seen bytes.Buffer
 	start := &source{ctx: r.input.ctx, src: io.TeeReader(file, &seen)}
 	if header, err = age.ExtractHeader(start); err != nil {
-		return nil, nil, cmp.Or(cutShort(start.err, "inside its header"), err)
+		return nil, nil, cmp.Or(cutShort(start.err, "inside its header"), malformed(seen.Bytes(), err))
 	}
 	if !bytes.Equal(seen.Next(len(header)), header) {
 		return nil, nil, errors.New("the age header is not in its canonical form")
@@ -143,6 +147,16 @@ func cutShort(readErr error, where string) error {
 	return nil
 }
 
+// malformed marks the error of a header that does not parse as damage, unless the
+// header is of another version, or over age's limits.
+func malformed(header []byte, err error) error {
+	const maxHeader = 2 << 20
+	if !bytes.HasPrefix(header, []byte(ageIntro+"v1\n")) || len(header) >= maxHeader || bytes.Count(header, []byte("\n-> ")) > MaxRecipients {
+		return err
+	}
+	return &DamageError{fmt.Errorf("the age header is damaged: %w", err)}
+}
+
 // asDamage marks the container's verdict as damage, and leaves other errors alone.
 func asDamage(err error) error {
 	if _, ok := errors.AsType[*container.DamageError](err); ok {
@@ -153,14 +167,12 @@ func asDamage(err error) error {
 
 func (r *Reader) Read(p []byte) (int, error) {
 	for r.pending.Len() == 0 && r.err == nil && len(p) > 0 {
-		if r.buf == nil {
-			r.buf = make([]byte, sealedSize)
-		}
 		r.opener.dst = &r.pending
-		n, readErr := r.chunks.Read(r.buf[:sealedSize-len(r.opener.partial)])
-		if _, r.err = r.opener.Write(r.buf[:n]); r.err == nil && readErr != nil {
+		sealed, readErr := r.buf.read(r.chunks, sealedSize)
+		if _, r.err = r.opener.Write(sealed); r.err == nil && readErr != nil {
 			r.err = r.verdict(readErr)
 		}
+		r.err = r.explain(r.err)
 	}
 	if r.pending.Len() > 0 {
 		return r.pending.Read(p)
@@ -170,7 +182,9 @@ func (r *Reader) Read(p []byte) (int, error) {
 
 // WriteTo writes the plaintext to dst, with no copy on the way.
 func (r *Reader) WriteTo(dst io.Writer) (int64, error) {
-	n, err := r.pending.WriteTo(dst)
+	written, err := writeAll(dst, r.pending.Bytes())
+	r.pending.Next(written)
+	n := int64(written)
 	if err != nil {
 		return n, err
 	}
@@ -182,12 +196,23 @@ func (r *Reader) WriteTo(dst io.Writer) (int64, error) {
 		if r.err = out.err; r.err == nil {
 			r.err = r.verdict(readErr)
 		}
+		r.err = r.explain(r.err)
 		n += r.opener.size - before
 	}
 	if r.err == io.EOF { //nolint:errorlint // only the verdict's own EOF means success
 		return n, nil
 	}
 	return n, r.err
+}
+
+// explain adds to damage that a stream has turned out to be an overwritten container.
+func (r *Reader) explain(err error) error {
+	if damage, ok := errors.AsType[*DamageError](err); ok {
+		if stream, ok := r.input.src.(*pageWatcher); ok && stream.foundPages() {
+			return &DamageError{fmt.Errorf("%w (%w)", errOverwritten, damage.Err)}
+		}
+	}
+	return err
 }
 
 // verdict is called when the payload has ended, with nil or io.EOF if it ended
@@ -212,7 +237,7 @@ func (r *Reader) verdict(readErr error) error {
 		return err
 	}
 	// A container that has its end knows the size, even if the last chunk is lost.
-	sizeKnown := r.box != nil && o.lostAtEnd() && damage != nil && !r.box.Report().EndLost
+	sizeKnown := r.box != nil && o.lostUpTo(o.size) && damage != nil && !r.box.Report().EndLost
 	r.endLost = o.salvage && !o.ended && !sizeKnown
 	switch {
 	case damage != nil:
@@ -232,6 +257,9 @@ func (r *Reader) verdict(readErr error) error {
 // after a salvage reader's [*DamageError].
 func (r *Reader) Report() Report {
 	report := Report{Size: r.opener.size, Lost: slices.Clone(r.opener.lost), EndLost: r.endLost}
+	if r.opener.salvage {
+		report.Padding = r.opener.padding
+	}
 	if r.box != nil {
 		report.Container = new(r.box.Report())
 	}
@@ -248,55 +276,4 @@ func (r *Reader) Close() error {
 		return nil
 	}
 	return r.box.Close()
-}
-
-// A source is the stored age file. It obeys the context, and remembers its
-// first error, which the parsers that read it may reword or put off.
-type source struct {
-	ctx context.Context
-	src io.Reader
-	n   int64 // bytes given out by Read
-	err error
-}
-
-func (s *source) Read(p []byte) (n int, err error) {
-	if s.err == nil {
-		s.err = s.ctx.Err()
-	}
-	if s.err == nil {
-		n, s.err = s.src.Read(p)
-		s.n += int64(n)
-	}
-	return n, s.err
-}
-
-// WriteTo lets a container hand over its own buffers.
-func (s *source) WriteTo(dst io.Writer) (n int64, err error) {
-	box, ok := s.src.(*container.Reader)
-	if !ok || s.err != nil {
-		return io.CopyBuffer(dst, struct{ io.Reader }{s}, make([]byte, 4*sealedSize))
-	}
-	if n, s.err = box.WriteTo(dst); s.err == nil {
-		s.err = io.EOF
-	}
-	return n, s.failure()
-}
-
-// failure returns the error that ended the source, unless that was its end.
-func (s *source) failure() error {
-	if s.err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
-		return nil
-	}
-	return s.err
-}
-
-// A sink remembers a write error, to tell it from a read error after a copy.
-type sink struct {
-	dst io.Writer
-	err error
-}
-
-func (s *sink) Write(p []byte) (n int, err error) {
-	n, s.err = s.dst.Write(p)
-	return n, s.err
 }

@@ -1,6 +1,7 @@
 package seal
 
 import (
+	"encoding/base64"
 	"errors"
 	"fmt"
 	"iter"
@@ -136,11 +137,21 @@ func unusableSSHKey(line string) (kind string, ok bool) {
 	if len(line) > maxKeyLine {
 		return "", false
 	}
-	key, _, options, _, err := ssh.ParseAuthorizedKey([]byte(line))
-	if err != nil || len(options) > 0 || key.Type() == ssh.KeyAlgoED25519 {
+	if key, _, options, _, err := ssh.ParseAuthorizedKey([]byte(line)); err == nil {
+		return key.Type(), len(options) == 0 && key.Type() != ssh.KeyAlgoED25519
+	}
+	// A key of a kind that we do not know still starts with the kind's name. A
+	// malformed key of a kind that age takes is a mistake, and is not skipped.
+	fields := strings.Fields(line)
+	if len(fields) < 2 || fields[0] == ssh.KeyAlgoED25519 || fields[0] == ssh.KeyAlgoRSA {
 		return "", false
 	}
-	return key.Type(), true
+	var key struct {
+		Kind string
+		Rest []byte `ssh:"rest"`
+	}
+	blob, err := base64.StdEncoding.DecodeString(fields[1])
+	return fields[0], err == nil && ssh.Unmarshal(blob, &key) == nil && key.Kind == fields[0]
 }
 
 // RecipientsOf returns the public keys of identities from a [KeyParser], so

@@ -34,6 +34,10 @@ var (
 	// ErrNotEncrypted means that a container holds something other than an age file.
 	ErrNotEncrypted = errors.New("the container does not hold an age file")
 
+	// ErrPadded, inside a [*DamageError], means that zeros follow the end of an
+	// age file, as a tape leaves them. [NewSalvageReader] reads past them.
+	ErrPadded = errors.New("the age file is padded with zeros after its end")
+
 	// ErrTooManyRecipients means that there are more than [MaxRecipients].
 	ErrTooManyRecipients = errors.New("too many recipients")
 
@@ -56,6 +60,8 @@ type Report struct {
 	Lost []container.Range
 	// EndLost is set by a salvage reader if the plaintext may have gone on after Size.
 	EndLost bool
+	// Padding counts the zeros that a salvage reader found after the age file.
+	Padding int64
 }
 
 // A DamageError means that some of the plaintext cannot be recovered, or that

@@ -184,7 +184,13 @@ func FuzzReaderAgreesWithAge(f *testing.F) {
 		if got := decrypt(t, seal.NewReader, file, key); !bytes.Equal(got.plain, want) || (got.err == nil) != (err == nil) {
 			t.Fatalf("we gave %d bytes and %v; age gave %d bytes and %v", len(got.plain), got.err, len(want), err)
 		}
-		if got := decrypt(t, seal.NewSalvageReader, file, key); !bytes.HasPrefix(got.plain, want) || (got.err == nil) != (err == nil) {
+		got := decrypt(t, seal.NewSalvageReader, file, key)
+		if got.report.Padding > 0 { // salvage must then agree with age on the file without it
+			if r, err = age.Decrypt(bytes.NewReader(file[:len(file)-int(got.report.Padding)]), key); err == nil {
+				want, err = io.ReadAll(r)
+			}
+		}
+		if !bytes.HasPrefix(got.plain, want) || (got.err == nil) != (err == nil) {
 			t.Fatalf("salvage gave %d bytes and %v; age gave %d bytes and %v", len(got.plain), got.err, len(want), err)
 		}
 	})

@@ -2,10 +2,9 @@ package seal
 
 import (
 	"bytes"
-	"context"
-	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"filippo.io/age/armor"
@@ -20,9 +19,8 @@ type ageForm int
 const (
 	notAge ageForm = iota
 	binaryAge
-	armoredAge
-	resavedArmor // armor that an editor or shell saved in another encoding
-	mangledAge   // binary that was converted as if it were text
+	armoredAge // in any encoding
+	mangledAge // binary that was converted as if it were text
 )
 
 const (
@@ -40,14 +38,12 @@ func formOf(head []byte) ageForm {
 		return mangledAge
 	case bytes.HasPrefix(head, []byte(ageIntro)):
 		return binaryAge
-	case bytes.HasPrefix(bytes.TrimSpace(head), []byte(armor.Header)):
-		return armoredAge
 	}
 	switch text := textfile.Decode(head); {
 	case strings.HasPrefix(text, ageIntro):
 		return mangledAge
-	case strings.HasPrefix(strings.TrimSpace(text), armor.Header):
-		return resavedArmor
+	case strings.HasPrefix(textfile.Trim(text), armor.Header):
+		return armoredAge
 	}
 	return notAge
 }
@@ -58,20 +54,23 @@ func binaryForm(form ageForm, src io.Reader) (io.Reader, error) {
 	case binaryAge:
 		return src, nil
 	case armoredAge:
-		return armor.NewReader(&shortLines{src: src}), nil
-	case resavedArmor:
-		return binaryForm(armoredAge, textfile.NewReader(src))
+		return dearmor(src), nil
 	case mangledAge:
 		return nil, fmt.Errorf("%w: this is an age file whose encoding or line ends were converted", container.ErrReencoded)
 	}
 	return nil, ErrNotEncrypted
 }
 
-// readHead reads up to n bytes of src. It returns io.EOF if there are fewer.
-func readHead(src io.Reader, n int64) ([]byte, error) {
-	var head bytes.Buffer
-	_, err := io.CopyN(&head, src, n)
-	return head.Bytes(), err
+// readMore appends to head from src until it has n bytes, or src gives an error.
+// Unlike io.ReadFull and io.CopyN, it keeps an error that comes with the last byte.
+func readMore(head []byte, src io.Reader, n int) (_ []byte, err error) {
+	for len(head) < n && err == nil {
+		head = slices.Grow(head, min(n-len(head), max(len(head), sniffSize)))
+		var m int
+		m, err = src.Read(head[len(head):min(cap(head), n)])
+		head = head[:len(head)+m]
+	}
+	return head, err
 }
 
 // replay returns a reader that gives head and then goes on as src did: with err
@@ -86,54 +85,3 @@ func replay(head []byte, err error, src io.Reader) io.Reader {
 type failedReader struct{ err error }
 
 func (f failedReader) Read([]byte) (int, error) { return 0, f.err }
-
-// peek returns up to n bytes of src, and a reader of all of it, which meets any
-// read error again. That reader can seek if src can, which lets the container
-// step over a bad sector, even the first.
-func peek(src io.Reader, n int64) ([]byte, io.Reader, error) {
-	if seeker, ok := src.(io.Seeker); ok {
-		if start, err := seeker.Seek(0, io.SeekCurrent); err == nil {
-			head, _ := readHead(src, n)
-			_, err := seeker.Seek(start, io.SeekStart)
-			return head, src, err
-		}
-	}
-	head, err := readHead(src, n)
-	return head, replay(head, err, src), nil
-}
-
-// isPlainAge reports whether src is an age file in no container, and returns a
-// reader of all of it.
-func isPlainAge(ctx context.Context, src io.Reader) (bool, io.Reader, error) {
-	head, src, err := peek(src, sniffSize)
-	if err != nil || formOf(head) == notAge {
-		return false, src, err
-	}
-	// A container's first sectors may have been overwritten by some age file.
-	const overwritten = 256 << 10
-	if head, src, err = peek(src, overwritten); err != nil {
-		return false, nil, err
-	}
-	_, err = container.Verify(ctx, bytes.NewReader(head))
-	return err != nil, src, ctx.Err()
-}
-
-// shortLines fails on a line far longer than armor allows, which age's armor
-// reader would otherwise hold in memory whole.
-type shortLines struct {
-	src  io.Reader
-	line int // bytes since the last line end
-}
-
-func (s *shortLines) Read(p []byte) (int, error) {
-	if s.line > sniffSize {
-		return 0, errors.New("a line is too long")
-	}
-	n, err := s.src.Read(p)
-	if i := bytes.LastIndexByte(p[:n], '\n'); i >= 0 {
-		s.line = n - i - 1
-	} else {
-		s.line += n
-	}
-	return n, err
-}

@@ -1,7 +1,6 @@
 package seal
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -16,14 +15,11 @@ import (
 type Writer struct {
 	ctx    context.Context
 	cancel context.CancelFunc
-	age    io.WriteCloser
+	sealer *sealer
 	box    *container.Writer
 	err    error // the first failure
 	closed bool
 }
-
-// redirect lets age write its header to memory, and then its payload elsewhere.
-type redirect struct{ io.Writer }
 
 // NewWriter returns a Writer whose output any one of the recipients can
 // decrypt. If it fails, it has written nothing. The caller must call
@@ -35,26 +31,18 @@ func NewWriter(ctx context.Context, dst io.Writer, opts container.Options, recip
 	if err := opts.Validate(); err != nil {
 		return nil, err
 	}
-	var header bytes.Buffer
-	out := &redirect{&header}
-	payload, err := age.Encrypt(out, recipients...)
+	sealer, start, err := newSealer(recipients)
 	if err != nil {
 		return nil, err
 	}
-	// A plugin may add several stanzas, or long ones, and age checks its
-	// limits only when it reads.
-	if _, err := age.ExtractHeader(bytes.NewReader(header.Bytes())); err != nil {
-		return nil, fmt.Errorf("age could not read this file back: %w", err)
-	}
-
-	w := &Writer{age: payload}
+	w := &Writer{sealer: sealer}
 	w.ctx, w.cancel = context.WithCancel(ctx)
 	if w.box, err = container.NewWriter(w.ctx, dst, opts); err != nil {
 		w.cancel()
 		return nil, err
 	}
-	out.Writer = w.box
-	if _, w.err = w.box.Write(header.Bytes()); w.err != nil {
+	sealer.dst = w.box
+	if _, w.err = w.box.Write(start); w.err != nil {
 		return nil, w.Close()
 	}
 	return w, nil
@@ -76,69 +64,25 @@ func (w *Writer) Write(p []byte) (n int, err error) {
 	if err := w.usable(); err != nil {
 		return 0, err
 	}
-	n, w.err = w.age.Write(p)
+	n, w.err = w.sealer.Write(p)
 	return n, w.err
 }
 
-// The read-ahead of ReadFrom: small enough to stay in the processor's cache.
-const (
-	aheadBuffers = 4
-	aheadSize    = 256 << 10
-)
-
-// ReadFrom encrypts src up to its end, reading ahead while age works. If src
-// fails, so does the Writer: Close will not pass a part off as the whole.
+// ReadFrom encrypts src up to its end. If src fails, so does the Writer: Close
+// will not pass a part off as the whole.
 func (w *Writer) ReadFrom(src io.Reader) (int64, error) {
-	if err := w.usable(); err != nil {
-		return 0, err
-	}
-	// A small input needs neither the buffers nor a goroutine.
-	n, err := io.CopyN(w.age, src, chunkSize)
-	if err == nil {
-		var more int64
-		more, err = w.overlap(src)
-		n += more
-	}
-	if err != io.EOF { //nolint:errorlint // a wrapped EOF is a failure, not the end
-		w.err = err
-	}
-	return n, w.err
-}
-
-// overlap copies src to age, and returns io.EOF if it copied all. It is the
-// caller's goroutine that reads, so none is left waiting on src afterwards.
-func (w *Writer) overlap(src io.Reader) (n int64, err error) {
-	free, full := make(chan []byte, aheadBuffers), make(chan []byte, aheadBuffers)
-	for range aheadBuffers {
-		free <- make([]byte, aheadSize)
-	}
-	var writeErr error
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		for buf := range full {
-			if _, writeErr = w.Write(buf); writeErr != nil {
-				return
-			}
-			n += int64(len(buf))
-			free <- buf[:aheadSize]
+	var buf readBuffer
+	var total int64
+	for w.usable() == nil {
+		plain, readErr := buf.read(src, chunkSize)
+		n, err := w.Write(plain)
+		total += int64(n)
+		if err != nil || readErr == io.EOF { //nolint:errorlint // a wrapped EOF is a failure, not the end
+			return total, err
 		}
-	}()
-	for err == nil {
-		select {
-		case buf := <-free:
-			var m int
-			m, err = src.Read(buf)
-			full <- buf[:m]
-		case <-done:
-			return n, writeErr
-		}
+		w.err = readErr
 	}
-	close(full)
-	if <-done; writeErr != nil {
-		err = writeErr
-	}
-	return n, err
+	return total, w.usable()
 }
 
 // Close completes the output, and does not close dst. After a failure or a
@@ -150,7 +94,7 @@ func (w *Writer) Close() error {
 	}
 	defer w.cancel()
 	if w.usable() == nil {
-		w.err = w.age.Close()
+		w.err = w.sealer.finish()
 	}
 	w.closed = true
 	if w.err != nil {
