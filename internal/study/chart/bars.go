@@ -40,7 +40,7 @@ func (c Chart) drawBars(p pen) {
 		for _, point := range s.Points {
 			y -= lineSpace
 			if i%2 == 0 {
-				p.text(point.Label, x0-6, y, right, textSize, ink)
+				p.text(point.Label, x0-6, y, right, p.fit(point.Label, barLabels-8), ink)
 			}
 			x := x0
 			for k, count := range [4]int{point.Corrected, point.Ambiguous, point.Uncorrectable, point.Wrong} {

@@ -4,14 +4,10 @@ import (
 	"encoding/xml"
 	"fmt"
 	"image/color"
-	"image/png"
 	"io"
 	"math"
 	"strconv"
 	"strings"
-
-	"git.sr.ht/~sbinet/gg"
-	"golang.org/x/image/font/opentype"
 )
 
 // An XY is a point. On a canvas it is in points from the bottom left corner.
@@ -81,65 +77,4 @@ func (c *svgCanvas) finish(w io.Writer) error {
 </svg>
 `, width, c.height, c.body.String())
 	return err
-}
-
-// pngScale is the number of pixels in a point.
-const pngScale = 2
-
-type pngCanvas struct {
-	context *gg.Context
-	font    *opentype.Font
-	err     error
-}
-
-func (c *pngCanvas) pixel(p XY) (x, y float64) {
-	return pngScale * p.X, float64(c.context.Height()) - pngScale*p.Y
-}
-
-func (c *pngCanvas) trace(colour color.RGBA, path []XY) {
-	c.context.SetColor(colour)
-	for _, p := range path {
-		c.context.LineTo(c.pixel(p))
-	}
-}
-
-func (c *pngCanvas) fill(colour color.RGBA, corners ...XY) {
-	c.trace(colour, corners)
-	c.context.Fill()
-}
-
-func (c *pngCanvas) stroke(style lineStyle, path ...XY) {
-	var dashes []float64
-	for _, length := range style.dashes {
-		dashes = append(dashes, pngScale*length)
-	}
-	c.context.SetDash(dashes...)
-	c.context.SetLineCapButt()
-	c.context.SetLineWidth(pngScale * style.width)
-	c.trace(style.colour, path)
-	c.context.Stroke()
-}
-
-func (c *pngCanvas) write(s string, at XY, size float64, colour color.RGBA, up bool) {
-	face, err := opentype.NewFace(c.font, &opentype.FaceOptions{Size: size, DPI: 72 * pngScale})
-	if err != nil {
-		c.err = err
-		return
-	}
-	x, y := c.pixel(at)
-	c.context.Push()
-	defer c.context.Pop()
-	if up {
-		c.context.RotateAbout(-math.Pi/2, x, y)
-	}
-	c.context.SetFontFace(face)
-	c.context.SetColor(colour)
-	c.context.DrawString(s, x, y)
-}
-
-func (c *pngCanvas) finish(w io.Writer) error {
-	if c.err != nil {
-		return c.err
-	}
-	return png.Encode(w, c.context.Image())
 }

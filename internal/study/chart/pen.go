@@ -1,12 +1,12 @@
 package chart
 
 import (
+	"image"
 	"image/color"
 	"io"
 	"math"
 
 	"codeberg.org/go-fonts/liberation/liberationsansregular"
-	"git.sr.ht/~sbinet/gg"
 	"golang.org/x/image/font"
 	"golang.org/x/image/font/opentype"
 )
@@ -48,7 +48,7 @@ func (s sheet) writeSVG(w io.Writer) error {
 
 func (s sheet) writePNG(w io.Writer) error {
 	return s.write(w, func(f *opentype.Font) canvas {
-		return &pngCanvas{context: gg.NewContext(pngScale*width, int(pngScale*s.height)), font: f}
+		return &pngCanvas{image: image.NewRGBA(image.Rect(0, 0, pngScale*width, int(pngScale*s.height))), font: f}
 	})
 }
 
