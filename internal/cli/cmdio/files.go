@@ -109,6 +109,12 @@ func (f *Files) Open(path string) (*Input, error) {
 	return in, nil
 }
 
+// Next is for a command that treats many files, each by itself. It forgets the
+// regular files read so far, so that each file takes the same time.
+func (f *Files) Next() {
+	f.read = slices.DeleteFunc(f.read, func(s source) bool { return s.info.Mode().IsRegular() })
+}
+
 // errReadTwice refuses a stream's second reader. One of the two would find it
 // empty, and an empty input is valid data.
 func errReadTwice(name string) error {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -16,7 +17,7 @@ import (
 func repairCommand() *cobra.Command {
 	var files cmdio.Files
 	cmd := &cobra.Command{
-		Use:   "repair [-o OUT] FILE",
+		Use:   "repair FILE... | -o OUT FILE",
 		Short: "Restore a damaged file byte for byte; needs no key",
 		Long: `Restore FILE to the bytes that were first written, parity and headers too. It
 needs no key.
@@ -24,14 +25,20 @@ needs no key.
 Without -o the repaired copy replaces FILE in one step, and keeps its mode, owner,
 modification time and extended attributes. That needs room for a second copy. A
 file that is intact, or beyond repair (exit status 4), is left untouched.
+Several files are repaired one by one, and a failure does not stop the rest.
 
 If the disk is failing, use -o to another disk: FILE is then read only once.`,
 		Example: `  unimod repair photos.tar.um
+  unimod repair backups/*.um
   unimod repair -o photos.tar.um /media/old-disk/photos.tar.um`,
-		Args: needFiles(oneInput),
+		Args: needFiles,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if files.Out == "" && args[0] != "-" {
-				return repairInPlace(cmd.Context(), &files, args[0])
+			if files.Out == "" && !slices.Contains(args, "-") {
+				return repairEach(cmd.Context(), &files, args)
+			}
+			if len(args) > 1 {
+				return cmdio.WithHint(cmdio.Usagef("got %d input files, and there is one output", len(args)),
+					`without -o and "-", each file is repaired in place`)
 			}
 			return withStreams(&files, args, cmdio.Binary, func(in *cmdio.Input, out *cmdio.Output) error {
 				return repair(cmd.Context(), in, out)
@@ -63,6 +70,20 @@ func repair(ctx context.Context, in *cmdio.Input, out *cmdio.Output) error {
 
 func explainUnrepaired(in *cmdio.Input, err error) error {
 	return explainDamage(in, err, `"unimod decrypt --salvage" or "unimod unwrap --salvage" writes the parts that survive`)
+}
+
+func repairEach(ctx context.Context, files *cmdio.Files, paths []string) error {
+	worst := cmdio.OK
+	for _, path := range paths {
+		files.Next()
+		err := repairInPlace(ctx, files, path)
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		cmdio.PrintError(os.Stderr, err)
+		worst = worse(worst, cmdio.ExitCode(err))
+	}
+	return cmdio.Exit(worst)
 }
 
 // repairInPlace verifies first, so that a file that needs no repair, or cannot
