@@ -49,6 +49,8 @@ ends. The secrecy comes from age; the error correction comes from the
 unimodular code of Koshkin and Styers. Their cipher itself is here for study
 only: it is linear, and can be broken.
 
+As in age, "unimod -e" stands for encrypt and "unimod -d" for decrypt.
+
 Exit status: 0 done, and the output is exact; 1 I/O error, wrong key or not our
 format; 2 wrong usage; 3 damaged but repairable (verify only); 4 damaged beyond
 repair, or ambiguous.`,
@@ -108,7 +110,8 @@ func Main() {
 // (flags, arguments, the command's name) is wrong usage.
 func execute(ctx context.Context, args []string) error {
 	root := New()
-	root.SetArgs(args)
+	root.SetArgs(files.FromAgeSpelling(args))
+	root.SetFlagErrorFunc(files.ExplainAgeFlag)
 	root.Args, root.RunE = cobra.ArbitraryArgs, runRoot
 	started := false
 	var prepare func(*cobra.Command)

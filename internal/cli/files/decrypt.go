@@ -9,15 +9,11 @@ import (
 
 	"filippo.io/age"
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/unimod-go/unimod/container"
 	"github.com/unimod-go/unimod/internal/cli/cmdio"
 	"github.com/unimod-go/unimod/seal"
 )
-
-// highestWorkFactor is the most that the age command accepts. It takes 4 GiB.
-const highestWorkFactor = 22
 
 type decrypter struct {
 	keyring
@@ -27,7 +23,7 @@ type decrypter struct {
 func decryptCommand() *cobra.Command {
 	d := &decrypter{keyring: keyring{files: new(cmdio.Files)}}
 	cmd := &cobra.Command{
-		Use:   "decrypt [-i IDENTITY]... [--passphrase-file FILE] [--salvage] [-o OUT] [IN]",
+		Use:   "decrypt [-i IDENTITY | -j NAME]... [--passphrase-file FILE]\n    [--salvage] [-o OUT] [IN]",
 		Short: "Decrypt a file, correcting any damage on the way",
 		Long: `Decrypt IN, correcting damage on the way. IN itself is not changed; "unimod
 repair" does that. A plain age file is decrypted too. If a passphrase is needed,
@@ -42,31 +38,17 @@ status is 4 and OUT is not written, unless you ask for --salvage.`,
 		RunE: func(cmd *cobra.Command, args []string) error { return explainKeys(d.run(cmd.Context(), args)) },
 	}
 	flags := cmd.Flags()
-	flags.StringArrayVarP(&d.identityFiles, "identity", "i", nil, "use the keys in the file `IDENTITY`; may be repeated")
+	d.addIdentityFlags(cmd, "use", "IN or a key")
 	flags.Var((*cmdio.PathFlag)(&d.passphraseFile), "passphrase-file", "read the passphrase of IN, or of a key, from `FILE`")
-	flags.IntVar(&d.maxWorkFactor, "max-work-factor", seal.DefaultMaxWorkFactor, "let a passphrase cost 2^`N` KiB of memory")
 	flags.BoolVar(&d.salvage, "salvage", false, "write every authentic chunk at its own offset,\nand zeros for the rest")
 	d.files.AddFlags(cmd)
-	cmd.SetFlagErrorFunc(explainEncryptFlags)
+	addAgeSpelling(cmd)
 	return cmd
 }
 
-// explainEncryptFlags helps whoever gives decrypt a flag of encrypt.
-func explainEncryptFlags(_ *cobra.Command, err error) error {
-	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
-		switch unknown.GetSpecifiedName() {
-		case "p", "passphrase":
-			return cmdio.WithHint(err, "decrypt asks for a passphrase by itself when it needs one")
-		case "r", "R", "recipient", "recipients-file":
-			return cmdio.WithHint(err, "decrypting takes the secret key: use -i")
-		}
-	}
-	return err
-}
-
 func (d *decrypter) run(ctx context.Context, args []string) error {
-	if d.maxWorkFactor < 1 || d.maxWorkFactor > highestWorkFactor {
-		return cmdio.Usagef("--max-work-factor must be from 1 to %d", highestWorkFactor)
+	if err := d.checkWorkFactor(); err != nil {
+		return err
 	}
 	in, err := d.files.OpenArg(args)
 	if err != nil {
@@ -113,7 +95,7 @@ func (d *decrypter) explainWrongKey(err error) error {
 		return err
 	case slices.Contains(noMatch.StanzaTypes, "scrypt"):
 		return cmdio.WithHint(errors.New("the file is encrypted with a passphrase, not to a key"), "leave out -i, or add --passphrase-file")
-	case len(d.identityFiles) == 0:
+	case len(d.sources) == 0:
 		return cmdio.WithHint(errors.New("the file is encrypted to a key, not with a passphrase"), "name the identity file with -i")
 	}
 	kinds := strings.Join(distinct(noMatch.StanzaTypes), ", ")

@@ -1,7 +1,9 @@
 package files
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"runtime/debug"
 	"slices"
 
@@ -26,9 +28,9 @@ func encryptCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "encrypt (-r RECIPIENT | -R FILE | -i IDENTITY | -p | --passphrase-file FILE)...\n    [--profile NAME] [--parity PERCENT] [--segment SIZE] [-o OUT] [IN]",
 		Short: "Encrypt a file so that it survives damage",
-		Long: `Encrypt IN with age, and store it with error correction. -r, -R and -i may be
-repeated, and any one of the keys then decrypts the file. A passphrase cannot be
-combined with keys.
+		Long: `Encrypt IN with age, and store it with error correction. -r, -R, -i and -j may
+be repeated, and any one of the keys then decrypts the file. A passphrase cannot
+be combined with keys.
 
 The usual suffix is .um. OUT appears only when it is complete.`,
 		Example: `  unimod encrypt -i key.txt -o notes.txt.um notes.txt
@@ -41,25 +43,26 @@ The usual suffix is .um. OUT appears only when it is complete.`,
 	flags := cmd.Flags()
 	flags.StringArrayVarP(&e.recipientArgs, "recipient", "r", nil, "encrypt to the age or SSH public key `RECIPIENT`")
 	flags.StringArrayVarP(&e.recipientFiles, "recipients-file", "R", nil, "encrypt to the public keys in `FILE`")
-	flags.StringArrayVarP(&e.identityFiles, "identity", "i", nil, "encrypt to the keys in the file `IDENTITY`")
+	e.addIdentityFlags(cmd, "encrypt to", "a protected IDENTITY")
 	flags.BoolVarP(&e.prompt, "passphrase", "p", false, "ask for a passphrase, and encrypt with it")
 	flags.Var((*cmdio.PathFlag)(&e.passphraseFile), "passphrase-file", "encrypt with the passphrase in `FILE`")
 	addContainerFlags(cmd, &e.opts)
 	e.files.AddFlags(cmd)
+	addAgeSpelling(cmd)
 	return cmd
 }
 
 func (e *encrypter) run(ctx context.Context, args []string) error {
-	withKeys := len(e.recipientArgs)+len(e.recipientFiles)+len(e.identityFiles) > 0
+	withKeys := len(e.recipientArgs)+len(e.recipientFiles)+len(e.sources) > 0
 	switch withPassphrase := e.prompt || e.passphraseFile != ""; {
 	case withKeys && withPassphrase:
-		return cmdio.WithHint(cmdio.Usagef("a passphrase cannot be combined with -r, -R or -i"),
+		return cmdio.WithHint(cmdio.Usagef("a passphrase cannot be combined with -r, -R, -i or -j"),
 			"age allows a passphrase only as the sole way to open a file")
 	case !withKeys && !withPassphrase:
 		return cmdio.WithHint(cmdio.Usagef("nobody to encrypt to"),
 			`give a public key with -r or -R, a key from "unimod keygen" with -i, or -p for a passphrase`)
 	}
-	if err := e.opts.Validate(); err != nil {
+	if err := cmp.Or(e.opts.Validate(), e.checkWorkFactor()); err != nil {
 		return cmdio.WithCode(cmdio.Usage, err)
 	}
 	direct, err := e.parseRecipients(e.recipientArgs)
@@ -71,7 +74,7 @@ func (e *encrypter) run(ctx context.Context, args []string) error {
 		return err
 	}
 	defer in.Close()
-	listed, err := parseKeyFiles(&e.keyring, e.recipientFiles, seal.KeyParser.Recipients)
+	listed, err := e.listedRecipients(e.recipientFiles)
 	if err != nil {
 		return err
 	}
@@ -93,7 +96,9 @@ func (e *encrypter) run(ctx context.Context, args []string) error {
 			return e.passphraseWriter(ctx, out)
 		}
 		own, err := seal.RecipientsOf(identities...)
-		if err != nil {
+		if errors.Is(err, errNoTerminal) { // here --passphrase-file means something else
+			return nil, cmdio.WithHint(err, unlockHint)
+		} else if err != nil {
 			return nil, err
 		}
 		return seal.NewWriter(ctx, out, e.opts, slices.Concat(direct, listed, own)...)

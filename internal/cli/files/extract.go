@@ -30,6 +30,9 @@ func extract(label string, in *cmdio.Input, out *cmdio.Output, r contentReader, 
 		if err := out.Finish(r.Close()); err != nil {
 			return err
 		}
+		if report.Padding > 0 {
+			cmdio.Notef("%s is padded with %s after its end; nothing is lost, and the output is exact", in.Name, cmdio.Count(report.Padding, "zero byte"))
+		}
 		if c := report.Container; c != nil && c.Status() != container.Intact {
 			cmdio.Notef("%s is damaged, and the output is exact: corrected %s", in.Name, describeDamage(*c))
 			cmdio.Hintf(`run "unimod repair" on it, before more damage adds up`)
@@ -48,8 +51,11 @@ func extract(label string, in *cmdio.Input, out *cmdio.Output, r contentReader, 
 
 // explainUnextracted is [explainDamage] for a command that has --salvage.
 func explainUnextracted(in *cmdio.Input, err error, salvage bool) error {
-	if salvage {
+	switch {
+	case salvage:
 		return explainDamage(in, err, "nothing could be salvaged")
+	case errors.Is(err, seal.ErrPadded):
+		return explainDamage(in, err, "tapes and some mounts do that, and nothing is lost: --salvage writes all of it")
 	}
 	return explainDamage(in, err, "--salvage writes the parts that survive")
 }

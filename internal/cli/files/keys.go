@@ -10,6 +10,7 @@ import (
 
 	"filippo.io/age"
 	"filippo.io/age/plugin"
+	"github.com/spf13/cobra"
 
 	"github.com/unimod-go/unimod/internal/cli/cmdio"
 	"github.com/unimod-go/unimod/internal/textfile"
@@ -21,11 +22,48 @@ const maxPassphraseFile = 64 << 10
 // keyring reads the keys and passphrases that one command's flags name.
 type keyring struct {
 	files          *cmdio.Files
-	identityFiles  []string
+	sources        []identitySource // in the order of the flags
 	passphraseFile string
 	maxWorkFactor  int
 
 	passphrase string // from passphraseFile
+}
+
+// An identitySource is the value of one -i or -j.
+type identitySource struct {
+	name     string
+	isPlugin bool
+}
+
+// identityFlag is -i or -j. They share a list, since age tries plugins in order.
+type identityFlag struct {
+	keyring  *keyring
+	isPlugin bool
+}
+
+func (identityFlag) String() string { return "" }
+func (identityFlag) Type() string   { return "stringArray" }
+
+func (f identityFlag) Set(name string) error {
+	f.keyring.sources = append(f.keyring.sources, identitySource{name, f.isPlugin})
+	return nil
+}
+
+// addIdentityFlags gives cmd -i and -j, whose help starts with use, and the limit
+// on what a passphrase may cost.
+func (k *keyring) addIdentityFlags(cmd *cobra.Command, use, protected string) {
+	flags := cmd.Flags()
+	flags.VarP(identityFlag{k, false}, "identity", "i", use+" the keys in the file `IDENTITY`")
+	flags.VarP(identityFlag{k, true}, "plugin", "j", use+" the default key of age-plugin-`NAME`")
+	flags.IntVar(&k.maxWorkFactor, "max-work-factor", seal.DefaultMaxWorkFactor, "let opening "+protected+" take 2^`N` KiB")
+}
+
+func (k *keyring) checkWorkFactor() error {
+	const highest = 22 // the most that the age command accepts; it takes 4 GiB
+	if k.maxWorkFactor < 1 || k.maxWorkFactor > highest {
+		return cmdio.Usagef("--max-work-factor must be from 1 to %d", highest)
+	}
+	return nil
 }
 
 // readPassphraseFile loads --passphrase-file, if it was given.
@@ -111,23 +149,32 @@ func pluginUI() *plugin.ClientUI {
 	return &guarded
 }
 
-// parseKeyFiles reads each file once, and parses it.
-func parseKeyFiles[Key any](k *keyring, paths []string, parse func(seal.KeyParser, []byte) ([]Key, error)) ([]Key, error) {
+// parseKeyFile reads the file at path, and parses it.
+func parseKeyFile[Key any](k *keyring, path string, parse func(seal.KeyParser, []byte) ([]Key, error)) ([]Key, error) {
+	if strings.HasPrefix(path, "AGE-SECRET-KEY-") {
+		return nil, cmdio.Usagef("a secret key was given in place of a file name")
+	}
+	data, err := k.files.ReadFile(path, seal.MaxKeyFileSize)
+	if err != nil {
+		if strings.HasPrefix(path, "age1") {
+			err = cmdio.WithHint(err, "a file is wanted here; a public key itself goes after -r")
+		}
+		return nil, err
+	}
+	keys, err := parse(k.parser(path), data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", cmdio.Quote(path), err)
+	}
+	return keys, nil
+}
+
+// gather joins the keys of a flag's values, and loads each value once.
+func gather[Value comparable, Key any](values []Value, load func(Value) ([]Key, error)) ([]Key, error) {
 	var keys []Key
-	for _, path := range distinct(paths) {
-		if strings.HasPrefix(path, "AGE-SECRET-KEY-") {
-			return nil, cmdio.Usagef("a secret key was given in place of a file name")
-		}
-		data, err := k.files.ReadFile(path, seal.MaxKeyFileSize)
+	for _, value := range distinct(values) {
+		more, err := load(value)
 		if err != nil {
-			if strings.HasPrefix(path, "age1") {
-				err = cmdio.WithHint(err, "this flag takes a file; a public key itself goes after -r")
-			}
 			return nil, err
-		}
-		more, err := parse(k.parser(path), data)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", cmdio.Quote(path), err)
 		}
 		keys = append(keys, more...)
 	}
@@ -135,17 +182,34 @@ func parseKeyFiles[Key any](k *keyring, paths []string, parse func(seal.KeyParse
 }
 
 // distinct drops the repeats of a flag's values.
-func distinct(values []string) []string {
-	seen := make(map[string]bool)
-	return slices.DeleteFunc(slices.Clone(values), func(v string) bool {
+func distinct[Value comparable](values []Value) []Value {
+	seen := make(map[Value]bool)
+	return slices.DeleteFunc(slices.Clone(values), func(v Value) bool {
 		repeat := seen[v]
 		seen[v] = true
 		return repeat
 	})
 }
 
+// identities loads the values of -i and -j.
 func (k *keyring) identities() ([]age.Identity, error) {
-	return parseKeyFiles(k, k.identityFiles, seal.KeyParser.Identities)
+	return gather(k.sources, func(source identitySource) ([]age.Identity, error) {
+		if !source.isPlugin {
+			return parseKeyFile(k, source.name, seal.KeyParser.Identities)
+		}
+		id, err := plugin.NewIdentityWithoutData(source.name, pluginUI())
+		if err != nil {
+			return nil, cmdio.Usagef(`-j takes the name of a plugin, such as "yubikey" for age-plugin-yubikey`)
+		}
+		return []age.Identity{id}, nil
+	})
+}
+
+// listedRecipients loads the values of -R.
+func (k *keyring) listedRecipients(paths []string) ([]age.Recipient, error) {
+	return gather(paths, func(path string) ([]age.Recipient, error) {
+		return parseKeyFile(k, path, seal.KeyParser.Recipients)
+	})
 }
 
 // parseRecipients reads the values of -r.
@@ -200,16 +264,20 @@ func randomPassphrase() string {
 	return strings.Join([]string{text[:5], text[5:10], text[10:15], text[15:20], text[20:25]}, "-")
 }
 
-// explainKeys adds hints to the errors of using a key.
+// unlockHint is for a command that has no flag with which to open a protected identity.
+const unlockHint = `"unimod decrypt IDENTITY | unimod keygen -y" prints its public keys, for -r or -R; decrypt takes --passphrase-file and --max-work-factor`
+
+// explainKeys adds hints to the errors of using a key. The flags that they name
+// are those of encrypt and decrypt.
 func explainKeys(err error) error {
 	if missing, ok := errors.AsType[*plugin.NotFoundError](err); ok {
 		return cmdio.WithHint(err, "this key needs the program age-plugin-"+missing.Name+" on your PATH")
 	}
 	switch {
-	case errors.Is(err, errNoTerminal):
+	case errors.Is(err, errNoTerminal) && len(cmdio.Hints(err)) == 0:
 		return cmdio.WithHint(err, "without a terminal, use --passphrase-file")
 	case errors.Is(err, seal.ErrWorkFactor):
-		return cmdio.WithHint(err, `if you trust the file, raise the limit with "decrypt --max-work-factor N"; 20 takes 1 GiB, and each step doubles it`)
+		return cmdio.WithHint(err, "if you trust the file, raise the limit with --max-work-factor N; 20 takes 1 GiB, and each step doubles it")
 	case errors.Is(err, seal.ErrTooManyRecipients):
 		return cmdio.WithCode(cmdio.Usage, err)
 	}

@@ -2,6 +2,7 @@ package files_test
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"os"
@@ -49,12 +50,12 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, p)
 }
 
-// withAge returns settings that have the real age command on PATH, built from
+// withAge returns settings that have the real age commands on PATH, built from
 // the module that we depend on.
 func withAge(t *testing.T, dir string) testscript.Params {
 	skipIfShort(t)
 	bin := t.TempDir()
-	if out, err := exec.Command("go", "build", "-o", bin, "filippo.io/age/cmd/age").CombinedOutput(); err != nil {
+	if out, err := exec.Command("go", "build", "-o", bin, "filippo.io/age/cmd/age", "filippo.io/age/cmd/age-keygen").CombinedOutput(); err != nil {
 		t.Fatalf("building age: %v\n%s", err, out)
 	}
 	p := params(dir)
@@ -138,10 +139,12 @@ func salvaged(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 // pluginKey NAME FILE writes an identity for a plugin, and puts its recipient in $RECIPIENT.
+// It is also the key that the plugin uses for -j.
 func pluginKey(ts *testscript.TestScript, _ bool, args []string) {
 	key, err := age.GenerateX25519Identity()
 	ts.Check(err)
 	ts.Check(os.WriteFile(ts.MkAbs(args[1]), []byte(plugin.EncodeIdentity(args[0], []byte(key.String()))), 0o600))
+	ts.Setenv("PLUGIN_DEFAULT_KEY", key.String())
 	ts.Setenv("RECIPIENT", plugin.EncodeRecipient(args[0], []byte(key.Recipient().String())))
 }
 
@@ -151,15 +154,16 @@ func pinPlugin() {
 	if err != nil {
 		panic(err)
 	}
+	secret := func(data []byte) string { return cmp.Or(string(data), os.Getenv("PLUGIN_DEFAULT_KEY")) }
 	p.HandleRecipient(func(data []byte) (age.Recipient, error) { return age.ParseX25519Recipient(string(data)) })
 	p.HandleIdentityAsRecipient(func(data []byte) (age.Recipient, error) {
-		key, err := age.ParseX25519Identity(string(data))
+		key, err := age.ParseX25519Identity(secret(data))
 		if err != nil {
 			return nil, err
 		}
 		return key.Recipient(), nil
 	})
-	p.HandleIdentity(func(data []byte) (age.Identity, error) { return pinIdentity{p, string(data)}, nil })
+	p.HandleIdentity(func(data []byte) (age.Identity, error) { return pinIdentity{p, secret(data)}, nil })
 	os.Exit(p.Main())
 }
 
