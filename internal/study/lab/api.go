@@ -33,12 +33,13 @@ type api struct {
 func newAPI() *api {
 	return &api{
 		routes: map[string]route{
-			"keygen":  jsonRoute(generateKey),
-			"key":     jsonRoute(describeKey),
-			"encrypt": jsonRoute(encrypt),
-			"damage":  jsonRoute(damage),
-			"attack":  jsonRoute(breakMessage),
-			"picture": pictureRoute(),
+			"keygen":   jsonRoute(generateKey),
+			"key":      jsonRoute(describeKey),
+			"encrypt":  jsonRoute(encrypt),
+			"damage":   jsonRoute(damage),
+			"attack":   jsonRoute(breakMessage),
+			"picture":  pictureRoute(),
+			"scramble": jsonRoute(scramblePower),
 		},
 		running: make(chan struct{}, maxRunning),
 	}

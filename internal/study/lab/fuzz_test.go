@@ -10,7 +10,7 @@ import (
 // FuzzRequests requires an answer or a clear refusal for any body, and that no
 // answer calls wrong data exact.
 func FuzzRequests(f *testing.F) {
-	routes := []string{"key", "keygen", "encrypt", "damage", "attack", "picture"}
+	routes := []string{"key", "keygen", "encrypt", "damage", "attack", "picture", "scramble"}
 	seed := func(route, body string) { f.Add(uint8(slices.Index(routes, route)), body) }
 	seed("key", `{"key":{"u":"3,2,1,1","start":"5,-7","n":"9","perm":"3,1,4,2"}}`)
 	seed("key", `{"key":{"family":"recurrence","t":"-2","d":"1","m0":"1,0,0,1","n":"7"}}`)
@@ -23,6 +23,7 @@ func FuzzRequests(f *testing.F) {
 	seed("attack", `{"key":{"family":"golden","n":"0"},"text":"abcdefgh","method":"known","known":4}`)
 	seed("attack", `{`+catKey+`,"text":"\u0000","method":"chosen"}`)
 	seed("picture", `{"ber":1,"sectors":0.1,"burst":1,"seed":1}`)
+	seed("scramble", `{"u":"3,-2,-1,1","side":"12","n":"-100000000000000000000"}`)
 
 	f.Fuzz(func(t *testing.T, index uint8, body string) {
 		route := routes[int(index)%len(routes)]

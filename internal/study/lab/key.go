@@ -3,9 +3,12 @@ package lab
 import (
 	"cmp"
 	"context"
+	"encoding/binary"
 	"errors"
+	"io"
 	"math"
 	"math/big"
+	"math/rand/v2"
 	"strings"
 
 	"github.com/unimod-go/unimod"
@@ -117,6 +120,8 @@ func smallInt(field, text string, lo, hi int64) (int, error) {
 
 type keygenRequest struct {
 	Bits int `json:"bits"`
+	// Seed, if given, makes the key the same each time.
+	Seed *uint32 `json:"seed"`
 }
 
 // A keyRequest is also the reply of keygen, which can thus be sent back as it is.
@@ -131,7 +136,13 @@ func generateKey(_ context.Context, r keygenRequest) (keyRequest, error) {
 	if err := within("bits", bits, unimod.MinKeyBits, maxGeneratedBits); err != nil {
 		return keyRequest{}, err
 	}
-	key, err := unimod.GenerateKey(nil, unimod.FamilyUnimodular, bits)
+	var random io.Reader
+	if r.Seed != nil {
+		var seed [32]byte
+		binary.LittleEndian.PutUint32(seed[:], *r.Seed)
+		random = rand.NewChaCha8(seed)
+	}
+	key, err := unimod.GenerateKey(random, unimod.FamilyUnimodular, bits)
 	if err != nil {
 		return keyRequest{}, err
 	}

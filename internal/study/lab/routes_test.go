@@ -62,6 +62,23 @@ func TestKeygen(t *testing.T) {
 	}
 }
 
+func TestKeygenRepeatsOnlyWithASeed(t *testing.T) {
+	key := func(seed string) string { return post("keygen", `{"bits":64`+seed+`}`).Body.String() }
+	first, unseeded := key(`,"seed":0`), key("")
+	if first != key(`,"seed":0`) || first == key(`,"seed":1`) || unseeded == key("") {
+		t.Errorf("the seed 0 gives %s, and none gives %s", first, unseeded)
+	}
+}
+
+func TestScramble(t *testing.T) {
+	for n, want := range map[string]string{
+		"0": "0 [1 0 0 1]", "6": "6 [109 20 20 89]", "-1": "14 [1 123 123 2]", "15000000000000000000002": "2 [5 3 3 2]",
+	} {
+		r := ask[scrambleReply](t, "scramble", `{"u":"2,1,1,1","side":"124","n":"`+n+`"}`)
+		same(t, "n = "+n, fmt.Sprint(r.Period, r.Step, r.Power), "15 "+want)
+	}
+}
+
 func TestEncrypt(t *testing.T) {
 	r := ask[encryptReply](t, "encrypt", `{"key":{"family":"golden","n":"10"},"message":{"alphabet":"letters","text":"Math, é z!"},"ratio_places":2}`)
 	same(t, "Example 1", r.Blocks[0], "{[M A T H] [12 0 19 7] [12 0 19 7] {[1068 660 2076 1283] 84 1.94} 84}")
@@ -111,6 +128,9 @@ func TestMistakesNameTheirField(t *testing.T) {
 		{"attack", catKey + `,"method":"ciphertext"`, "text", "no bytes"},
 		{"attack", catKey + `,"text":"a","method":"bribe"`, "method", "choose"},
 		{"attack", catKey + `,"text":"a","method":"known","known":-1`, "known", "outside"},
+		{"scramble", `"u":"2,0,0,2","side":"9","n":"1"`, "u", "not unimodular"},
+		{"scramble", `"u":"2,1,1,1","side":"513","n":"1"`, "side", "outside 2 to 512"},
+		{"scramble", `"u":"2,1,1,1","side":"9","n":"1.5"`, "n", "whole number"},
 		{"picture", `"ber":0.06`, "ber", "outside"},
 		{"picture", `"sectors":-0.1`, "sectors", "outside"},
 		{"picture", `"burst":1048577`, "burst", "outside"},

@@ -62,6 +62,9 @@ func serveFile(w http.ResponseWriter, r *http.Request) {
 		name = "/index.html"
 	}
 	data, err := web.ReadFile("web" + name)
+	if name == "/cat.png" {
+		data, err = portrait()
+	}
 	switch {
 	case err != nil:
 		writeError(w, refuse(http.StatusNotFound, "there is no such page"))
@@ -86,6 +89,8 @@ func contentType(name string) string {
 		return "text/javascript; charset=utf-8"
 	case ".svg":
 		return "image/svg+xml"
+	case ".png":
+		return "image/png"
 	}
 	return "application/octet-stream"
 }

@@ -25,14 +25,18 @@ func TestBrowser(t *testing.T) {
 		{"Key", browseKey},
 		{"Mistakes", browseMistakes},
 		{"PlantedError", browsePlantedError},
+		{"Patterns", browsePatterns},
 		{"AmbiguousRow", browseAmbiguousRow},
 		{"Geometry", browseGeometry},
 		{"Attack", browseAttack},
+		{"LargerKey", browseLargerKey},
+		{"CatMap", browseCatMap},
 		{"Picture", browsePicture},
 		{"Markup", browseMarkup},
 		{"Links", browseLinks},
 		{"Keyboard", browseKeyboard},
 		{"Phone", browsePhone},
+		{"Drawer", browseDrawer},
 		{"Themes", browseThemes},
 		{"ServerGone", browseServerGone},
 	} {
@@ -89,8 +93,12 @@ func browseKey(p *tab) {
 	p.fill("[name=u1]", "0 1 -1 0")
 	p.wantPart("#convergence", "no limit")
 	p.want(".plot .level", "")
-	p.click(".buttons button:last-child")
+	p.click("#random")
 	p.wantPart("#convergence", "exponential")
+	p.want(".plot .axis.y", "next term ÷ this term | correct decimals")
+	p.click("#random")
+	p.click("#my-key")
+	p.want("[name^=u], [name=n], #my-key", "0 | 1 | -1 | 0 | 2")
 }
 
 func browseMistakes(p *tab) {
@@ -147,12 +155,26 @@ func browsePlantedError(p *tab) {
 	p.want("#decoded .tile.wrong", "U")
 }
 
+func browsePatterns(p *tab) {
+	p.open("view=damage&text=MATH")
+	const diagonal = ".patterns button:nth-child(2)"
+	p.click(diagonal)
+	p.want(editorCell, " | 252 | 1283 |  | 84 | 1.94")
+	p.click("[value=corrupt]")
+	p.click(diagonal)
+	p.want(editorCell, "680 | 252 | 1283 | 440 | 84 | 1.94")
+	p.want("#decoded .restored", "660 | 490")
+	p.click(".patterns .quiet")
+	p.want(verdict, "Clean. ")
+}
+
 func browseAmbiguousRow(p *tab) {
 	p.open("view=geometry&text=THCK&ratio=off")
 	p.focus("[name=c11]")
 	p.press(kb.End + strings.Repeat(kb.Backspace, 4) + kb.Tab + "?")
 	p.want(verdict, "Ambiguous. ")
 	p.want("#argument .left", "676 rows | 5 rows left | No help")
+	p.want(".plot .axis.y", "y, from the region’s middle line | y | second symbol")
 	const marks = `["candidate", "excluded", "band"].map((kind) => document.querySelectorAll("#plane ." + kind).length)`
 	p.wantValue(marks, "5,0,0")
 
@@ -201,15 +223,33 @@ func browseAttack(p *tab) {
 	p.want("#recovered", "")
 	p.click("#run")
 	p.want("#recovered", message)
-	p.want(verdict, "Broken. ")
+	p.want(verdict, "The attack worked. ")
+	p.wantValue(`((rgb) => rgb[1] - rgb[0] > 0)(getComputedStyle(document.querySelector("#verdict strong")).color.match(/\d+/g))`, "true") // green, not red
 	for method, step := range map[string]string{"ciphertext": "lattice", "known": "known", "chosen": "1,0,0,0"} {
 		p.click("[value=" + method + "]")
 		p.wantPart(".trail", step)
 		p.want("#recovered", message)
+		if hint := p.read(".field:has([name=secret]) .hint"); strings.Contains(hint, "English") != (method == "ciphertext") {
+			p.Errorf("the hint for %s is %q", method, hint)
+		}
 	}
 	p.click("[value=ciphertext]")
 	p.fill("[name=secret]", "aaaa")
-	p.want(verdict+", #recovered", "Not yet. ")
+	p.want(verdict+", #recovered", "No key found. ")
+}
+
+func browseLargerKey(p *tab) {
+	p.open("view=attack&run=on")
+	mine := p.read(".intercepted")
+	p.click("[value='256-bit']")
+	if p.want(verdict, "The attack worked. "); len(p.read(".intercepted li:first-child .number:first-child")) < 70 {
+		p.Error("the sender's key is not large")
+	}
+	p.click("[data-view=key]")
+	p.want("#mn .number", "55 | 21 | 34 | 13")
+	p.click("[data-view=attack]")
+	p.click("[value=own]")
+	p.want(".intercepted", mine)
 }
 
 func browsePicture(p *tab) {
@@ -300,7 +340,7 @@ func browseKeyboard(p *tab) {
 	p.press("1")
 	p.want("#decoded .restored", "169")
 
-	for _, view := range []string{"key", "message", "damage", "geometry", "attack", "picture"} {
+	for _, view := range []string{"key", "message", "damage", "geometry", "attack", "catmap", "picture"} {
 		p.jump("view=" + view)
 		p.wantValue(`[...document.querySelectorAll("input, select, textarea, button")]
 			.filter((e) => !e.ariaLabel && !e.labels.length && !(e.matches("button") && e.textContent)).map((e) => e.outerHTML)`, "")
@@ -311,13 +351,33 @@ func browsePhone(p *tab) {
 	p.must(chromedp.Do(p.ctx, chromedp.EmulateViewport(320, 640)))
 	p.open("example=7")
 	for _, key := range []string{"n=4", hugeKey} {
-		for _, view := range []string{"key", "message", "damage&b1.c11=&b1.c12=&ratio=off", "geometry&example=7", "examples", "attack&run=on", "picture"} {
+		for _, view := range []string{"key", "message", "damage&b1.c11=&b1.c12=&ratio=off", "geometry&example=7", "examples", "attack&run=on", "catmap", "picture"} {
 			p.jump(key + "&view=" + view)
 			if over := p.eval(`document.documentElement.scrollWidth - document.documentElement.clientWidth`); over != "0" {
 				p.Errorf("%s is %s pixels too wide with %s", view, over, key)
 			}
 		}
 	}
+}
+
+// On a phone, results are in sight when a view opens, and while its controls are used.
+func browseDrawer(p *tab) {
+	const inSight = `document.querySelector(".panel").getBoundingClientRect().top - Math.max(document.querySelector(".layout > :last-child").getBoundingClientRect().top, 0) > args[0]`
+	p.must(chromedp.Do(p.ctx, chromedp.EmulateViewport(375, 667)))
+	p.open("n=4")
+	for _, view := range []string{"key", "message", "damage", "geometry", "attack", "catmap", "picture"} {
+		p.jump("view=" + view)
+		shut := p.eval(inSight, "200")
+		p.click(".handle")
+		if open := p.eval(inSight, "340"); shut != "true" || open != "true" || p.read(".controls") == "" {
+			p.Errorf("%s: results in sight with the drawer shut: %s; and open: %s", view, shut, open)
+		}
+	}
+	// A mistake is never shut away.
+	p.jump("n=four")
+	p.wantPart(".error", "not a whole number")
+	p.fill("[name=n]", "1")
+	p.want("#mn .number", "3 | 1 | 2 | 1")
 }
 
 func browseThemes(p *tab) {

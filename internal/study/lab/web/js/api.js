@@ -10,6 +10,11 @@ export class Mistake extends Error {
   }
 }
 
+const gone = () => new Mistake({ message: "the lab’s server does not answer. Is unimod lab still running?" });
+
+/** Returns one of the lab's own files. */
+export const download = (name) => fetch(name).then((response) => response.blob()).catch(() => Promise.reject(gone()));
+
 export async function call(route, request) {
   let response, reply;
   try {
@@ -18,7 +23,7 @@ export async function call(route, request) {
     });
     reply = await response.json();
   } catch {
-    throw new Mistake({ message: "the lab’s server does not answer. Is unimod lab still running?" });
+    throw gone();
   }
   if (!response.ok) throw new Mistake(reply.error);
   return reply;

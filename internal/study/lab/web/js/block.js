@@ -1,6 +1,6 @@
 // What the views of one block share: its check numbers, its editor and its verdict.
 
-import { assign, button, buttons, errorSlot, fit, follow, slider, stops, textInput, toggle } from "./controls.js";
+import { assign, button, errorSlot, fit, follow, segments, slider, stops, textInput, toggle } from "./controls.js";
 import { count, h, show } from "./dom.js";
 import { brackets, number, prose, sentence } from "./math.js";
 import { edits, replace, state, update, withoutEdits } from "./state.js";
@@ -19,11 +19,11 @@ export function checkNumbers(block) {
 
 export const ratioControls = () => [
   toggle("ratio", "Send the column ratio"),
-  slider("places", "Its precision", stops(13), (n) => (Number.isInteger(n) ? count(n, "decimal") : "?"),
+  slider("places", "Rounded to", stops(13), (n) => (Number.isInteger(n) ? count(n, "decimal") : "?"),
     { field: "ratio_places", when: (s) => s.ratio === "on" }),
 ];
 
-/** Returns the received block as inputs, and render(block) to fill them. */
+/** Returns the received block as inputs, render(block) to fill them, and sent(field). */
 export function editor() {
   const inputs = Object.fromEntries([...entries, "det", "ratio"].map((field) => [field, textInput({
     name: field, placeholder: "?", "aria-label": `${{ det: "det P", ratio: "column ratio" }[field] ?? field}, as received`,
@@ -49,6 +49,7 @@ export function editor() {
       brackets(entries.map((field) => inputs[field])),
       h("div.check-numbers", null, checkRow("$det P$", inputs.det), ratio),
       errorSlot("edits", Object.values(inputs))),
+    sent: (field) => last && valueOf(last.sent, field),
     render(block) {
       last = block;
       fill(state());
@@ -56,17 +57,26 @@ export function editor() {
   };
 }
 
-/** Returns buttons that erase entries of the chosen block, from [label, ...fields] lists. */
-export function erasers(...patterns) {
-  const erase = (fields) => {
+/** Returns a number with its middle digit changed, by an amount that differs from entry to entry. */
+function miscopied(text, i) {
+  const at = (text.length + Number(text.startsWith("-"))) >> 1;
+  return text.slice(0, at) + ((Number(text[at]) + 1 + ((3 * i + 1) % 9)) % 10) + text.slice(at + 1);
+}
+
+/** Returns buttons that erase or corrupt entries of an editor's block, from [label, ...fields] lists. */
+export function patterns(received, ...list) {
+  const apply = (fields) => {
     const s = state();
     const others = Object.entries(s).filter(([name]) => !name.startsWith(`b${s.block}.`));
-    replace(Object.fromEntries([...others, ...fields.map((field) => [`b${s.block}.${field}`, "?"])]));
+    const value = (field, i) => (s.fault === "corrupt" && received.sent(field) ? miscopied(received.sent(field), i) : "?");
+    replace(Object.fromEntries([...others, ...fields.map((field, i) => [`b${s.block}.${field}`, value(field, i)])]));
   };
   const undo = button("Undo all damage", () => replace({ ...withoutEdits(state()), noise: "0" }), { class: "quiet" });
   follow((s) => (undo.ariaDisabled = String(Object.keys(edits(s)).length === 0 && s.noise === "0")));
-  const group = buttons("Erase", patterns.map(([label, ...fields]) => button(label, () => erase(fields))));
-  group.firstChild.after(undo);
+  const group = segments("fault", "Damage this block", { erase: "Erase", corrupt: "Corrupt" }, {
+    hint: (s) => (s.fault === "corrupt" ? "One digit of each is changed. The decoder is not told which entries." : "The decoder sees which entries are missing."),
+  });
+  group.lastChild.before(h("div.buttons.patterns", null, list.map(([label, ...fields]) => button(label, () => apply(fields))), undo));
   return group;
 }
 

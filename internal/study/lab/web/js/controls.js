@@ -1,12 +1,10 @@
 // Form controls, each bound to one name of the state.
 //
 // Their options are: field, the member of a request whose mistakes show beside
-// the control; hint; when(state), false to hide the control; and get(state) and
-// set(value), where the binding is not simply the name.
+// the control; hint, a text or a function of the state; when(state), false to hide
+// the control; and get(state) and set(value), where the binding is not simply the name.
 
-import { call } from "./api.js";
-import { busy } from "./busy.js";
-import { h } from "./dom.js";
+import { h, show } from "./dom.js";
 import { brackets, prose } from "./math.js";
 import { fragment, onChange, state, update, visit } from "./state.js";
 
@@ -45,16 +43,26 @@ function bind(name, options, sync) {
   return options.set ?? ((value) => update({ [name]: value }));
 }
 
+export function shownWhen({ when }, node) {
+  if (when) follow((s) => (node.hidden = !when(s)));
+  return node;
+}
+
+function hint({ hint: text }) {
+  if (!text) return null;
+  const node = h("p.hint");
+  follow((s) => show(node, prose(typeof text === "function" ? (text(s) ?? "") : text)));
+  return node;
+}
+
 function labelled(label, inputs, options, ...content) {
   const single = inputs.length === 1;
   if (single) inputs[0].id = newID();
-  const node = h(single ? "div.field" : "fieldset.field", null,
+  return shownWhen(options, h(single ? "div.field" : "fieldset.field", null,
     single ? h("label", { for: inputs[0].id }, prose(label)) : h("legend", null, prose(label)),
     content,
     options.field && errorSlot(options.field, inputs),
-    options.hint && h("p.hint", null, prose(options.hint)));
-  if (options.when) follow((s) => (node.hidden = !options.when(s)));
-  return node;
+    hint(options)));
 }
 
 export function text(name, label, options = {}) {
@@ -83,7 +91,7 @@ export function segments(name, label, choices, options = {}) {
 export function toggle(name, label, options = {}) {
   const input = h("input", { type: "checkbox", role: "switch", name, onchange: () => set(input.checked ? "on" : "off") });
   const set = bind(name, options, (value) => (input.checked = value === "on"));
-  return h("div.field", null, h("label.toggle", null, input, prose(label)), options.hint && h("p.hint", null, prose(options.hint)));
+  return shownWhen(options, h("div.field", null, h("label.toggle", null, input, prose(label)), hint(options)));
 }
 
 /** Returns count values, evenly spaced from 0, as stops for a slider. */
@@ -101,18 +109,21 @@ export function slider(name, label, values, describe, options = {}) {
   return labelled(label, [input], options, reading, input);
 }
 
-/** A whole number that can be typed, or slid from 0 to most. */
+/** A whole number that can be typed, or slid from options.least, or 0, to most. */
 export function counter(name, label, most, options = {}) {
   const typed = textInput({ name, inputmode: "numeric", class: "short" });
-  const slid = h("input", { type: "range", min: 0, max: most, "aria-label": `${label.replaceAll("$", "")}, as a slider` });
+  const slid = h("input", { type: "range", min: options.least ?? 0, max: most, "aria-label": `${label.replaceAll("$", "")}, as a slider` });
   const set = bind(name, options, (value) => [typed, slid].forEach((input) => assign(input, value)));
   for (const input of [typed, slid]) input.addEventListener("input", () => set(input.value));
   return labelled(label, [typed], options, h("div.inline", null, typed, slid));
 }
 
-/** A matrix or column vector, with one name for each cell. */
-export function cells(name, label, names, options = {}) {
-  const inputs = names.map((cell, i) => textInput({ name: `${name}${i + 1}`, "aria-label": cell, oninput: () => changed(inputs[i]) }));
+/** A matrix, or with one column a vector. A screen reader calls it by its letter. */
+export function cells(name, label, rows, columns, letter, options = {}) {
+  const inputs = Array.from({ length: rows * columns }, (_, i) => textInput({
+    name: `${name}${i + 1}`, oninput: () => changed(inputs[i]),
+    "aria-label": `${letter}, row ${Math.floor(i / columns) + 1}${columns > 1 ? `, column ${(i % columns) + 1}` : ""}`,
+  }));
   const joined = () => inputs.map((input) => input.value.trim() || "?").join(",");
   const set = bind(name, options, (value) => {
     if (value !== joined()) inputs.forEach((input, i) => assign(input, value.split(",")[i] ?? ""));
@@ -123,7 +134,7 @@ export function cells(name, label, names, options = {}) {
     const pasted = input.value.split(/[\s,;[\]()]+/).filter(Boolean);
     set(pasted.length === inputs.length ? pasted.join(",") : joined());
   }
-  return labelled(label, inputs, options, brackets(inputs, names.length / 2));
+  return labelled(label, inputs, options, brackets(inputs, columns));
 }
 
 export const button = (label, onclick, attributes) => h("button", { type: "button", onclick, ...attributes }, prose(label));
@@ -131,14 +142,8 @@ export const button = (label, onclick, attributes) => h("button", { type: "butto
 export const buttons = (label, ...items) =>
   h("div.field", { role: "group", "aria-label": label }, h("p.label", null, label), h("div.buttons", null, items));
 
-/** Returns a button that replaces the key by a random one of the given size. */
-export function randomKey(label, bits) {
-  // If the server is gone, the request that follows says so.
-  return button(label, () => busy(call("keygen", { bits }).then(({ key }) => update(key), () => update({}))));
-}
-
 export const newNoise = () =>
-  button("Other noise", () => update({ seed: String((Number.parseInt(state().seed, 10) || 0) % 1e9 + 1) }));
+  button("New random damage", () => update({ seed: String((Number.parseInt(state().seed, 10) || 0) % 1e9 + 1) }));
 
 /** Returns a link to the state that target(state) gives. */
 export function link(target, attributes, ...children) {

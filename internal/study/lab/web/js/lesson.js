@@ -47,7 +47,7 @@ export const examples = [
     shown: ["1761", "673", "128", "49"], marked: [],
     summary: "Two blocks share a row. Only the ratio down a column tells their sizes apart.",
     note: "Both blocks have the bottom row (128, 49), so that row says nothing of the size of the top one. The column ratio $c_{21}/c_{11}$ does: 0.510 against 0.073.",
-    erratum: "The paper prints 1.96 and 13.8, which are the reciprocals.",
+    erratum: "The paper prints 1.96 and 13.8, which are $c_{11}/c_{21}$: the same ratios upside down.",
   },
   {
     title: "The lost row, found",

@@ -9,9 +9,11 @@ import { viewLink } from "./controls.js";
 import { show } from "./dom.js";
 import { showLesson } from "./lesson.js";
 import { prose } from "./math.js";
+import { closeDrawer, reveal } from "./panel.js";
 import { onChange, parse, remember, replace, state } from "./state.js";
 import "./toolbar.js";
 import attack from "./views/attack.js";
+import catmap from "./views/catmap.js";
 import damage from "./views/damage.js";
 import examples from "./views/examples.js";
 import geometry from "./views/geometry.js";
@@ -19,7 +21,7 @@ import key from "./views/key.js";
 import message from "./views/message.js";
 import picture from "./views/picture.js";
 
-const views = new Map(Object.entries({ key, message, damage, geometry, examples, attack, picture }));
+const views = new Map(Object.entries({ key, message, damage, geometry, examples, attack, catmap, picture }));
 const [main, tabs, title, lede, alert, stage] = ["main", "tabs", "title", "lede", "alert", "view"].map((id) => document.getElementById(id));
 
 let shown; // the view on the page
@@ -41,6 +43,8 @@ function enter(s) {
   show(stage, view.built.node);
   stage.className = `${name} stale`;
   for (const tab of tabs.children) tab.ariaCurrent = tab.dataset.view === name ? "page" : null;
+  tabs.querySelector("[aria-current]").scrollIntoView({ inline: "center", block: "nearest" });
+  closeDrawer(stage);
   if (losesFocus) title.focus({ preventScroll: true });
   scrollTo(0, 0);
 }
@@ -55,6 +59,7 @@ function report(mistake) {
     for (const input of stage.querySelectorAll(`[aria-describedby="${slot.id}"]`)) {
       input.ariaInvalid = own && (input.dataset.path ?? mistake.field) === mistake.field ? "true" : null;
     }
+    if (own) reveal(slot);
     placed ||= own;
   }
   alert.hidden = placed;

@@ -43,15 +43,15 @@ export function sentence(text) {
 }
 
 /** Returns cells between brackets, row by row. */
-export function brackets(cells, columns = 2) {
-  return h(`span.matrix.${columns === 1 ? "column" : ""}`, null, cells);
+export function brackets(cells, columns = Math.sqrt(cells.length)) {
+  return h("span.matrix", { "data-columns": columns }, cells);
 }
 
-/** Returns a 2×2 matrix. kind(i) may give entry i a class. */
+/** Returns a square matrix. kind(i) may give entry i a class. */
 export function matrix(entries, kind = () => "") {
   const node = brackets(entries.map((entry, i) => number(entry, kind(i))));
   node.setAttribute("role", "math");
-  node.setAttribute("aria-label", `matrix ${entries[0]}, ${entries[1]}; ${entries[2]}, ${entries[3]}`);
+  node.setAttribute("aria-label", `matrix ${entries.map((entry, i) => (i === 0 ? "" : i % node.dataset.columns ? ", " : "; ") + entry).join("")}`);
   return node;
 }
 
@@ -64,7 +64,7 @@ export function term(name, ...content) {
 export const product = (factors, result) =>
   h("div.equation", null, factors, h("span.result", null, h("span.operator", null, "="), result));
 
-/** Returns a block's four symbols as tiles. kind(i) may give tile i a class. */
+/** Returns a block's symbols as tiles. kind(i) may give tile i a class. */
 export function tiles(labels, kind = () => "") {
   return h("span.tiles", null, labels.map((label, i) =>
     h(`span.tile.${kind(i)}.${label.length > 1 ? "code" : ""}`, null, label === " " ? "␣" : signed(label))));

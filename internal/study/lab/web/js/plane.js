@@ -131,7 +131,7 @@ export function drawStretched(holder, s) {
   const plot = frame(holder, {
     label: "The ciphertext plane: the region of valid rows, the line that the determinant gives, and the band that the column ratio allows",
     height: holder.clientWidth < 480 ? 18 : 25, x: [-0.04, 1.04], y: [Math.min(-1, ...seen) - 0.17, Math.max(1, ...seen) + 0.17],
-    xTicks: entryTicks(s.columns[0], holder.clientWidth / 75),
+    xTicks: entryTicks(s.columns[0], holder.clientWidth / 75), xName: "x, the row’s first entry", yName: "y, from the region’s middle line",
   });
   const { path, region, line, points } = common(plot, s, to, 0.36);
   const [cx, cy] = plot.at(to(s.sent));
@@ -154,7 +154,7 @@ export function drawTrue(holder, s) {
   const to = (place) => s.columns.map((column) => column.at(place));
   const plot = frame(holder, {
     label: "The ciphertext plane, not stretched", height: 9, x: [-0.05, 1.05], y: [-0.05, 1.05],
-    xTicks: entryTicks(s.columns[0], 3), yTicks: entryTicks(s.columns[1], 3),
+    xTicks: entryTicks(s.columns[0], 3), yTicks: entryTicks(s.columns[1], 3), xName: "x", yName: "y",
   });
   const { region, points } = common(plot, s, to, 0.2);
   plot.draw(region, uprightBand(plot, s), points);
@@ -164,7 +164,9 @@ export function drawTrue(holder, s) {
 export function drawPlain(holder, s) {
   const to = (place) => place;
   const ends = [[0, brief(String(s.min))], [1, brief(String(s.max))]];
-  const plot = frame(holder, { label: "The plaintext plane", height: 13.5, x: [-0.1, 1.1], y: [-0.1, 1.1], xTicks: ends, yTicks: ends });
+  const plot = frame(holder, {
+    label: "The plaintext plane", height: 12, x: [-0.1, 1.1], y: [-0.1, 1.1], xTicks: ends, yTicks: ends, xName: "first symbol", yName: "second symbol",
+  });
   const { path, region, line, points } = common(plot, s, to, 0.24);
   const strips = s.band.map(([lo, hi]) => [...s.columns[0].level(lo), ...s.columns[0].level(hi).reverse()]);
   plot.draw(region, strips.map((strip) => svg("path", { class: "band", d: `${path(strip)}Z` })), line, points);

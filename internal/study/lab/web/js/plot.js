@@ -27,15 +27,16 @@ let serial = 0;
 /**
  * Empties holder and draws axes in it, at its own width.
  *
- * x and y are [lo, hi]. xTicks and yTicks are lists of [value, label]. height is
- * in units of the text's size. The result maps values to pixels with at(), and
- * takes shapes with draw(), which clips them, and over(), which does not.
+ * x and y are [lo, hi]. xTicks and yTicks are lists of [value, label], and
+ * xName and yName say what the axes measure. height is in units of the text's size.
+ * The result maps values to pixels with at(), and takes shapes with draw(), which
+ * clips them, and over(), which does not.
  */
-export function frame(holder, { label, height, x, y, xTicks = [], yTicks = [] }) {
+export function frame(holder, { label, height, x, y, xName, yName, xTicks = [], yTicks = [] }) {
   const em = Number.parseFloat(getComputedStyle(holder).fontSize);
-  const [width, full] = [Math.max(holder.clientWidth, 8 * em), height * em];
-  const left = yTicks.length ? (Math.max(...yTicks.map(([, text]) => text.length)) * 0.48 + 0.8) * em : 1;
-  const [right, top, bottom] = [width - 1, 0.4 * em, full - (xTicks.length ? 1.6 : 0.1) * em];
+  const [width, full] = [Math.max(holder.clientWidth, 8 * em), (height + 1.1) * em];
+  const left = (1.3 + (yTicks.length ? Math.max(...yTicks.map(([, text]) => text.length)) * 0.48 + 0.6 : 0)) * em;
+  const [right, top, bottom] = [width - 1, 0.4 * em, full - 2.7 * em];
   const px = (value) => left + ((value - x[0]) / (x[1] - x[0])) * (right - left);
   const py = (value) => bottom - ((value - y[0]) / (y[1] - y[0])) * (bottom - top);
 
@@ -51,6 +52,8 @@ export function frame(holder, { label, height, x, y, xTicks = [], yTicks = [] })
     yTicks.map(([value, text]) => [
       svg("path", { class: "grid", d: `M${left},${py(value)}H${right}` }),
       svg("text", { class: "tick", x: left - 0.45 * em, y: py(value) + 0.27 * em, "text-anchor": "end" }, text)]),
+    svg("text", { class: "axis x", x: (left + right) / 2, y: full - 0.3 * em }, xName),
+    svg("text", { class: "axis y", transform: `translate(${0.8 * em},${(top + bottom) / 2}) rotate(-90)` }, yName),
     inside);
   show(holder, root);
 

@@ -5,10 +5,11 @@ const defaults = Object.freeze({
   view: "key", example: "",
   family: "cat", k: "2", u: "2,1,1,1", start: "0,1", t: "3", d: "1", m0: "1,0,1,1", n: "4", perm: "1,2,3,4",
   alphabet: "letters", text: "Hide and seek in a matrix", range: "0..255", ratio: "on", places: "2",
-  block: "1", noise: "0", seed: "1", exposed: "off",
-  attack: "ciphertext", known: "4", run: "off",
+  block: "1", noise: "0", seed: "1", exposed: "off", fault: "erase",
+  attack: "ciphertext", known: "4", run: "off", sender: "own",
   secret: "Dear colleague, the examination is on Friday at nine. The first question asks for the inverse of the golden matrix, and the last for a proof that this cipher is safe. Tell nobody.",
   ber: "1e-6", sectors: "0", burst: "0",
+  map: "2,1,1,1", side: "124", step: "1",
 });
 
 // "b2.c11" is what arrives in place of c11 in the second block.

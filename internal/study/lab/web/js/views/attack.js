@@ -1,25 +1,33 @@
 // The attacks: from the ciphertext back to the message, without the key.
 
 import { keyRequest, numeric } from "../api.js";
-import { button, buttons, randomKey, segments, slider, text, viewLink } from "../controls.js";
+import { button, segments, slider, text } from "../controls.js";
 import { card, count, h, show } from "../dom.js";
 import { matrix, prose, sentence, term } from "../math.js";
+import { layout } from "../panel.js";
 import { state, update } from "../state.js";
 
 const methods = {
   ciphertext: "Only the ciphertext",
   known: "How the message starts",
-  chosen: "A victim who encrypts on request",
+  chosen: "A sender who encrypts on request",
 };
 
-function controls() {
-  return h("div.panel", null,
-    segments("attack", "What the attacker has", methods, { field: "method", stacked: true }),
-    slider("known", "Known at the start", ["4", "8", "12", "16", "24", "32"], (n) => `${n} bytes`, { field: "known", when: (s) => s.attack === "known" }),
-    text("secret", "Secret message", { field: "message.text", rows: 7, hint: "With only the ciphertext, the attack expects English." }),
-    buttons("Will a larger key help?", randomKey("64 bits", 64), randomKey("256 bits", 256), randomKey("1,024 bits", 1024)),
-    h("p.hint", null, "The sender uses your ", viewLink("key", null, "key"), ". The attack is never given it."));
-}
+const needs = {
+  ciphertext: "This attack finds a few possible readings, and picks the one most like English. Give it a sentence or two.",
+  known: "Any text will do. The known start must hold two rows of $P$ that are not multiples of each other.",
+  chosen: "Any text will do. The key is found from the attacker’s own blocks.",
+};
+
+const controls = () => [
+  segments("attack", "What the attacker has", methods, { field: "method", stacked: true }),
+  slider("known", "Known at the start", ["4", "8", "12", "16", "24", "32"], (n) => `${n} bytes`, { field: "known", when: (s) => s.attack === "known" }),
+  text("secret", "Secret message", { field: "message.text", rows: 6, hint: (s) => (Object.hasOwn(needs, s.attack) ? needs[s.attack] : "") }),
+  segments("sender", "Will a larger key help?", { own: "Mine", "64-bit": "64 bits", "256-bit": "256", "1024-bit": "1,024" }, {
+    field: "bits",
+    hint: (s) => `${s.sender === "own" ? "The sender uses the 2×2 key of the Key view." : "The sender uses a random key, in this view only."} The attack is never given it.`,
+  }),
+];
 
 function intercepted(blocks) {
   const digits = Math.max(...blocks[0].c.map((entry) => entry.length));
@@ -27,7 +35,7 @@ function intercepted(blocks) {
   const more = blocks.length - shown;
   return h("ul.intercepted", null,
     blocks.slice(0, shown).map((block) => h("li", null, matrix(block.c))),
-    more > 0 && h("li.hint", null, `and ${count(more, "more block")}`));
+    h("li.hint", null, more > 0 && `and ${count(more, "more block")}, `, prose("each with its $det P$")));
 }
 
 function steps(result) {
@@ -41,26 +49,29 @@ const printable = (reading) => reading.replace(/\p{C}/gu, "·");
 
 function readings(result) {
   return result.readings.length > 1 && h("div.reveal", null,
-    h("h3", null, "The best readings, scored as English: fewer bits is more likely"),
+    h("h3", null, "The best readings. The fewer bits a model of English needs to describe one, the more it is like English."),
     h("ol.readings", null, result.readings.slice(0, 5).map(({ text: reading, bits }) =>
       h("li", null, h("span", null, count(Math.round(bits), "bit")), h("bdi", null, printable(reading))))));
 }
 
-function verdict(result, mn) {
+function verdict(result, mn, method) {
   const box = (outcome, sign, name, ...more) => h("div.verdict.reveal", { id: "verdict", "data-outcome": outcome, role: "status" },
     h("span.sign", { "aria-hidden": "true" }, sign), h("p", null, h("strong", null, `${name}. `), more));
-  if (result.failure) return box("ambiguous", "?", "Not yet", sentence(`${result.failure[0].toUpperCase()}${result.failure.slice(1)}.`));
-  if (!result.exact) return box("ambiguous", "?", "Wrong guess", "This reading is the most like English, but it is not the message. Give the attack more text.");
-  return box("broken", "!", "Broken", "This is the message, byte for byte. ",
+  if (result.failure) return box("ambiguous", "?", "No key found", sentence(`${result.failure[0].toUpperCase()}${result.failure.slice(1)}.`));
+  if (!result.exact) {
+    return box("ambiguous", "?", "Wrong guess", "Several keys fit, and the one chosen does not give the message. ",
+      method === "known" ? "Let the attacker know more of the start." : "Give the attack more text, in English.");
+  }
+  return box("broken", "✓", "The attack worked", "This is the message, byte for byte. ",
     prose(String(result.mn) === String(mn) ? "The matrix found is the sender’s $M_n$." : "The key found is not the sender’s, but reads this message alike."));
 }
 
 export default {
   tab: "Break it",
   title: "Read the message without the key",
-  lede: "Encryption is one multiplication by $M_n$, so the ciphertext is linear in the message. However many parameters went into that matrix, an attacker needs only the matrix.",
+  lede: "Every block is multiplied by the same matrix $M_n$. An attacker who finds that matrix can read everything, and need not know $U$, $n$ or the start vector. Linear algebra is enough to find it.",
   async fetch(s, call) {
-    const key = keyRequest(s);
+    const key = s.sender === "own" ? keyRequest(s) : await call("keygen", { bits: numeric(s.sender.replace("-bit", "")), seed: 1 });
     const sent = await call("encrypt", { ...key, message: { alphabet: "bytes", text: s.secret } });
     return { sent, result: s.run === "on" && (await call("attack", { ...key, text: s.secret, method: s.attack, known: numeric(s.known) })) };
   },
@@ -74,8 +85,8 @@ export default {
     const [working, recovered] = [card("How it was done", trail), card("The message, recovered", outcome)];
     const results = h("div.results.stack", null, card("What the eavesdropper sees", blocks, start), recovered, working);
     return {
-      node: h("div.layout", null, controls(), results),
-      render({ result, sent }) {
+      node: layout("Change the attack", controls(), results),
+      render({ result, sent }, s) {
         show(blocks, intercepted(sent.blocks));
         show(start, result ? "Hide the answer" : "Break it");
         start.className = result ? "" : "primary";
@@ -83,7 +94,7 @@ export default {
         recovered.hidden = !result;
         show(trail, result && [steps(result), readings(result)]);
         show(recovered.firstChild, result.exact ? "The message, recovered" : "The result");
-        show(outcome, result && [!result.failure && h("p.recovered.reveal", { id: "recovered", dir: "auto" }, result.text), verdict(result, sent.mn)]);
+        show(outcome, result && [!result.failure && h("p.recovered.reveal", { id: "recovered", dir: "auto" }, result.text), verdict(result, sent.mn, s.attack)]);
         // The parts appear one by one after a press of the button, but not after every keystroke.
         results.classList.toggle("dramatic", dramatic && Boolean(result));
         results.querySelectorAll(".reveal").forEach((part, i) => part.style.setProperty("--turn", i));

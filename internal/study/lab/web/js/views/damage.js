@@ -1,20 +1,23 @@
 // Damage to a message, and the decoder's reasoning about one block of it.
 
 import { damageRequest } from "../api.js";
-import { checkNumbers, editor, entries, erasers, outcome, ratioControls, showVerdict, verdictBox } from "../block.js";
+import { checkNumbers, editor, entries, outcome, patterns, ratioControls, showVerdict, verdictBox } from "../block.js";
 import { newNoise, slider, stops, toggle, viewLink } from "../controls.js";
-import { card, h, show } from "../dom.js";
+import { card, count, h, show } from "../dom.js";
 import { matrix, sentence, tiles } from "../math.js";
+import { layout } from "../panel.js";
 import { update } from "../state.js";
 
-function controls() {
+function controls(received) {
   const noise = slider("noise", "Noise", stops(61, 100), (p) => `${Math.round(p * 100)}%`,
-    { field: "noise", hint: "The chance that a number arrives with one digit wrong." });
+    { field: "noise", hint: "The chance that each number of the whole message arrives with one digit wrong." });
   noise.append(newNoise());
-  return h("div.panel", null, noise,
-    erasers(["One entry", "c12"], ["A diagonal", "c11", "c22"], ["A column", "c11", "c21"], ["A row", "c11", "c12"], ["Three entries", "c11", "c12", "c21"]),
+  return [
+    patterns(received, ["One entry", "c12"], ["A diagonal", "c11", "c22"], ["A column", "c11", "c21"], ["A row", "c11", "c12"], ["Three entries", "c11", "c12", "c21"]),
+    noise,
     ratioControls(),
-    toggle("exposed", "Doubt the check numbers", { hint: "The paper assumes that they arrive intact. With this on, noise reaches them too, and the decoder knows it." }));
+    toggle("exposed", "Doubt the check numbers", { hint: "The paper assumes that they always arrive intact. With this on, noise can hit them too, and the decoder may correct them." }),
+  ];
 }
 
 function showStrip(strip, reply) {
@@ -55,10 +58,10 @@ function reasoning(report) {
     h("h3", null, "First, test the block as it came"),
     h("ul.steps", { id: "checks" }, text.map((line, i) => mark(results[i], sentence(line)))),
     report.steps.length > 0 && [
-      h("h3", null, "Then try each kind of error, smallest first"),
+      h("h3", null, "Then guess which entries are wrong, fewest first"),
       h("ol.steps", { id: "steps" }, steps.map((step) => mark(step.outcome === "solved" ? "passed" : "failed",
         h("strong", null, sentence(step.title)), step.text.map((line) => h("p", null, sentence(line)))))),
-      skipped > 0 && h("p.hint", null, `Not shown: ${skipped} more that would keep a row already known to be wrong.`),
+      skipped > 0 && h("p.hint", null, `Left out: ${count(skipped, "case")} that would not change a row already known to be wrong.`),
     ],
   ];
 }
@@ -66,7 +69,7 @@ function reasoning(report) {
 export default {
   tab: "Damage",
   title: "Damage a block, and watch it heal",
-  lede: "Type over any received number, erase it, or turn up the noise. The decoder looks for the valid block that needs the fewest changes. If there is a tie, it says so.",
+  lede: "Type over a received number, erase it, or turn up the noise. A block is valid if it decrypts to symbols of the alphabet and fits its check numbers. The decoder looks for the valid block that needs the fewest changes.",
   fetch: (s, call) => call("damage", damageRequest(s)),
   build() {
     const received = editor();
@@ -76,7 +79,7 @@ export default {
     const stop = (name, content) => h("div.stop", null, h("h3", null, name), content);
     const journey = h("div.journey", null, stop("Sent", sent), stop("Received", received.node), stop("Decoded", decoded));
     return {
-      node: h("div.layout", null, controls(), h("div.stack", null,
+      node: layout("Change the damage", controls(received), h("div.stack", null,
         card("The message, as decoded", strip),
         card(heading, journey, verdict, tied),
         card("The decoder’s steps", steps, h("p", null, viewLink("geometry", null, "See this block as a picture"))))),

@@ -1,10 +1,11 @@
 // Why a row error needs the column ratio, as a picture and as the paper's table.
 
 import { damageRequest } from "../api.js";
-import { editor, erasers, ratioControls, showVerdict, verdictBox } from "../block.js";
+import { editor, patterns, ratioControls, showVerdict, verdictBox } from "../block.js";
 import { viewLink } from "../controls.js";
 import { card, count, h, show, table } from "../dom.js";
 import { brief, number, pair, prose } from "../math.js";
+import { layout } from "../panel.js";
 import { drawPlain, drawStretched, drawTrue, scene } from "../plane.js";
 import { figure, legend } from "../plot.js";
 
@@ -22,12 +23,12 @@ function argument(g, s) {
   const zeros = g.anchor?.every((entry) => entry === "0");
   const allowed = g.band?.map(([lo, hi]) => `${brief(lo)} to ${brief(hi)}`).join(" or ");
   return h("ol.argument", { id: "argument" },
-    step("region", "The region", rows((s.max - s.min + 1n) ** 2n), `They decrypt to symbols from ${brief(String(s.min))} to ${brief(String(s.max))}.`),
+    step("region", "The region", rows((s.max - s.min + 1n) ** 2n), `Only these decrypt to symbols from ${brief(String(s.min))} to ${brief(String(s.max))}.`),
     g.equation
       ? step("line", "The line", `${rows(g.count)} left`, `$det P$ gives ${lineEquation(g.equation)}.`)
       : step("line.off", "The line", "No help", unanchored || (zeros ? "Beside a row of zeros, $det P$ is always 0." : "$det P$ is lost.")),
     g.band
-      ? step("band", "The band", g.equation ? `${rows(g.fitting)} left` : "No line to cut", allowed ? `The column ratio puts $x$ in ${allowed}.` : "The column ratio allows no $x$.")
+      ? step("band", "The band", g.equation ? `${rows(g.fitting)} left` : "No line to cut", allowed ? `The column ratio allows $x$ from ${allowed}.` : "The column ratio allows no $x$.")
       : step("band.off", "The band", "No help", unanchored || "There is no column ratio."));
 }
 
@@ -64,7 +65,7 @@ function solutions(g, sent) {
 export default {
   tab: "Geometry",
   title: "Why a lost row needs the column ratio",
-  lede: "Take a row of $C$ as a point $(x, y)$. The key confines it to a thin region, and $det P$ to a line. But the line runs along the region, not across it. The column ratio cuts both.",
+  lede: "Draw a row of $C$ as a point $(x, y)$. Every valid row lies in a thin region, and $det P$ puts this one on a line. But the line runs along the region, so several rows remain. The column ratio gives a band that cuts across both.",
   fetch: (s, call) => call("damage", damageRequest(s)),
   build() {
     const received = editor();
@@ -72,15 +73,16 @@ export default {
     const [heading, steps, key, list, which] = [h("span"), h("div"), h("div"), h("div", { id: "solutions" }), h("span", null, "Block")];
     const verdict = verdictBox();
     return {
-      node: h("div.layout", null,
-        h("div.panel", null,
+      node: layout("Change the damage",
+        [
           h("div.field", null, h("p.label", null, which, ", as received"), received.node),
-          erasers(["Top row", "c11", "c12"], ["Bottom row", "c21", "c22"]), ratioControls(), verdict,
-          h("p.hint", null, viewLink("damage", null, "Follow the decoder’s steps, or pick another block"))),
+          patterns(received, ["Top row", "c11", "c12"], ["Bottom row", "c21", "c22"]), ratioControls(),
+          h("p.hint", null, viewLink("damage", null, "Follow the decoder’s steps, or pick another block")),
+        ],
         h("div.results.stack", null,
           card(heading, steps, h("div.planes", null,
-            figure("Ciphertext: $x$ runs across, and the region is stretched open", stretched),
-            h("div.insets", null, figure("The same, not stretched", real), figure("Decrypted", plain))), key),
+            figure("The ciphertext row $(x, y)$, with the thin region stretched open", stretched),
+            h("div.insets", null, figure("The same, not stretched", real), figure("The same, decrypted", plain))), key, verdict),
           card("The solutions on the line",
             h("p", null, prose("Down the table $x/y$ hardly moves, so $φ$ cannot tell the solutions apart. The column ratio changes at every step.")), list))),
       render(reply, state) {

@@ -1,9 +1,11 @@
 // The key, its coding matrix, and the ratios that approach φ.
 
-import { keyRequest } from "../api.js";
-import { button, buttons, cells, counter, randomKey, select, text } from "../controls.js";
+import { call, keyRequest } from "../api.js";
+import { busy } from "../busy.js";
+import { button, buttons, cells, counter, select, text } from "../controls.js";
 import { card, facts, h, show, svg, table } from "../dom.js";
 import { formula, matrix, number, product, prose, term } from "../math.js";
+import { layout } from "../panel.js";
 import { figure, frame, legend, ticks } from "../plot.js";
 import { state, update } from "../state.js";
 
@@ -18,6 +20,23 @@ const families = {
   unimodular: "Any unimodular matrix", recurrence: "Any recurrence",
 };
 
+/** Returns buttons that replace the key, and one that brings back the key from before them. */
+function otherKeys() {
+  let mine;
+  const back = button("Back to my key", () => swap(mine, null), { id: "my-key", class: "quiet", hidden: true });
+  function swap(key, kept) {
+    mine = kept;
+    back.hidden = !mine;
+    update(key);
+  }
+  const offer = (key) => swap(key, mine ?? keyRequest(state()).key);
+  const preset = (label, u, start) => button(label, () => offer({ family: "unimodular", u, start, n: "10" }));
+  // If the server is gone, the request that follows says so.
+  const random = () => busy(call("keygen", { bits: 24 }).then(({ key }) => offer(key), () => update({})));
+  return buttons("Other keys to try",
+    preset("Slow ratios", "1,1,0,1", "1,1"), preset("No limit", "1,-1,1,0", "3,1"), button("Random", random, { id: "random" }), back);
+}
+
 function controls() {
   const recurrence = (s) => s.family === "recurrence";
   // Typing over a named family's matrix makes it a key of one's own.
@@ -25,19 +44,18 @@ function controls() {
     field: `key.${name}`, when: (s) => !recurrence(s), get: (s) => general(s)[name],
     set: (value) => update({ ...general(state()), family: "unimodular", [name]: value }),
   });
-  const preset = (label, u, start) => button(label, () => update({ family: "unimodular", u, start, n: "10" }));
-  return h("div.panel", null,
+  return [
     select("family", "Family", families, { field: "key.family" }),
     text("k", "Parameter $k$", { field: "key.k", when: (s) => s.family === "k-golden" }),
-    cells("u", "Matrix $U$, with $det U = ±1$", ["U, row 1, column 1", "U, row 1, column 2", "U, row 2, column 1", "U, row 2, column 2"], own("u")),
-    cells("start", "Start vector $(A_0, B_0)$", ["A0", "B0"], own("start")),
-    text("t", "Trace $t$", { field: "key.t", when: recurrence }),
+    cells("u", "Matrix $U$, with $det U = ±1$", 2, 2, "U", own("u")),
+    cells("start", "Start vector $(A_0, B_0)$", 2, 1, "Start vector", own("start")),
+    text("t", "Trace $t$", { field: "key.t", when: recurrence, hint: "Each term is $t$ times the last, less $d$ times the one before." }),
     select("d", "Determinant $d$", { 1: "1", "-1": "−1" }, { field: "key.d", when: recurrence }),
-    cells("m0", "Initial matrix $M_0$", ["A1", "A0", "B1", "B0"], { field: "key.m0", when: recurrence }),
+    cells("m0", "Initial matrix $M_0$", 2, 2, "M0", { field: "key.m0", when: recurrence }),
     counter("n", "Power $n$", 40, { field: "key.n" }),
     text("perm", "Permutation", { field: "key.perm", hint: "Which of a block’s four symbols goes to each entry of $P$, row by row." }),
-    buttons("Other keys to try",
-      preset("Slow", "1,1,0,1", "1,1"), preset("No limit", "1,-1,1,0", "3,1"), randomKey("Random", 24)));
+    otherKeys(),
+  ];
 }
 
 /** Returns φ: whole where the roots coincide, and otherwise its first decimals. */
@@ -56,10 +74,14 @@ function codingMatrix(key) {
     facts(
       [prose("Trace $t$"), number(key.t)],
       [prose("Determinant $d$"), number(String(key.d))],
-      [prose("$μ = det M_0$"), number(key.mu), prose(/^-?1$/.test(key.mu) ? "The inverse of $M_n$ is whole." : "Decryption divides by $μ$.")],
-      [prose("Unimodular ratio $φ$"), limit(key), key.speed === "exponential" && formula(key.phi.exact)]),
+      [prose("$μ = det M_0$"), number(key.mu), prose(/^-?1$/.test(key.mu) ? "Decryption needs no division." : "Decryption divides by $μ$.")],
+      [prose("Limit of the ratios, $φ$"), limit(key), key.speed === "exponential" && formula(key.phi.exact)]),
   ];
 }
+
+const headlines = {
+  exponential: "The ratios settle exponentially fast. ", harmonic: "The ratios settle slowly. ", periodic: "The ratios have no limit. ",
+};
 
 const outcomes = {
   exponential: "Both ratios approach $φ$, so for large $n$ each ciphertext row has $c_{11}/c_{12} ≈ φ$, whatever the message. That is how a damaged row gives itself away.",
@@ -68,7 +90,7 @@ const outcomes = {
 };
 
 /** Plots one value of each sequence. value(term, i) is null where there is none. */
-function series(holder, key, label, value, level) {
+function series(holder, key, label, yName, value, level) {
   const lists = [0, 1].map((i) => key.terms.map((t) => value(t, i)).map((v) => (Math.abs(v) < 1e300 ? v : null)));
   const all = [...lists.flat(), level].filter((v) => v != null);
   if (all.length === 0) return show(holder, h("p.empty", null, "The values are off any scale."));
@@ -77,7 +99,7 @@ function series(holder, key, label, value, level) {
   const last = key.terms.length - 1;
   const plot = frame(holder, {
     label, height: 16, x: [-0.6, last + 0.6], y: [lo - pad, hi + pad],
-    xTicks: ticks(0, last, holder.clientWidth / 50, 1), yTicks: ticks(lo - pad, hi + pad, 6),
+    xTicks: ticks(0, last, holder.clientWidth / 50, 1), yTicks: ticks(lo - pad, hi + pad, 6), xName: "power n", yName,
   });
   const [x] = plot.at([key.n, 0]);
   plot.draw(
@@ -102,27 +124,27 @@ function sequences(key) {
 export default {
   tab: "Key",
   title: "A key is a matrix, raised to a power",
-  lede: "The golden cipher multiplies by a matrix of Fibonacci numbers. The paper puts any unimodular matrix $U$ in its place, and keeps what corrects errors: entries whose ratios converge.",
+  lede: "The golden cipher multiplies by a matrix of Fibonacci numbers. The paper allows any unimodular matrix $U$: whole numbers, with determinant 1 or −1. As the power grows, the ratios of its entries settle on a limit, and that is what exposes errors.",
   fetch: (s, call) => call("key", keyRequest(s)),
   build() {
     const [top, verdict, ratios, errors, terms] = [h("div"), h("p", { id: "convergence" }), h("div.plot"), h("div.plot"), h("div")];
-    const [accuracy, marks] = [figure("Correct decimals of $φ$, by $n$", errors), h("div")];
-    const node = h("div.layout", null, controls(), h("div.results.stack", null,
+    const [accuracy, marks] = [figure("How close each ratio is to $φ$", errors), h("div")];
+    const node = layout("Change the key", controls(), h("div.results.stack", null,
       card("The coding matrix", top),
       card("The ratios", verdict,
-        h("div.pair", null, figure("Ratio of consecutive terms, by $n$", ratios), accuracy), marks),
+        h("div.pair", null, figure("The ratios of the sequences $A$ and $B$", ratios), accuracy), marks),
       card("The sequences",
-        h("p", null, prose("Both obey $x_{n+1} = t·x_n - d·x_{n-1}$. Terms $n+1$ and $n$ are the columns of $M_n$.")), terms)));
+        h("p", null, prose("The top row of $M_n$ is $(A_{n+1}, A_n)$, and the bottom row is $(B_{n+1}, B_n)$. Both sequences obey $x_{n+1} = t·x_n - d·x_{n-1}$.")), terms)));
     return {
       node,
       render(key) {
         show(top, codingMatrix(key));
-        show(verdict, h("strong", null, key.phi ? `Convergence is ${key.convergence}. ` : "The ratios have no limit. "), prose(outcomes[key.speed]));
+        show(verdict, h("strong", null, headlines[key.speed]), prose(outcomes[key.speed]));
         accuracy.hidden = !key.phi;
         show(marks, legend(["a", "$A_{n+1}/A_n$"], ["b", "$B_{n+1}/B_n$"], key.phi && ["level", "$φ$"], key.n < key.terms.length && ["cursor", "this key’s $n$"]));
-        series(ratios, key, "The ratios of consecutive terms", (t, i) => (t.ratios[i] ? Number(t.ratios[i]) : null),
+        series(ratios, key, "The ratios of consecutive terms", "next term ÷ this term", (t, i) => (t.ratios[i] ? Number(t.ratios[i]) : null),
           key.phi && Math.abs(key.phi.decimal) < 1e300 ? Number(key.phi.decimal) : null);
-        series(errors, key, "The decimals to which each ratio agrees with phi", (t, i) => (t.log_errors[i] === null ? null : -t.log_errors[i]));
+        series(errors, key, "The decimals to which each ratio agrees with phi", "correct decimals", (t, i) => (t.log_errors[i] === null ? null : -t.log_errors[i]));
         show(terms, sequences(key));
       },
     };

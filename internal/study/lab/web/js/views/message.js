@@ -2,9 +2,10 @@
 
 import { encryptRequest } from "../api.js";
 import { checkNumbers, ratioControls } from "../block.js";
-import { follow, link, segments, text, viewLink } from "../controls.js";
+import { link, segments, text, viewLink } from "../controls.js";
 import { count, h, show } from "../dom.js";
 import { matrix, number, product, prose, term, tiles } from "../math.js";
+import { layout } from "../panel.js";
 
 const alphabets = {
   letters: "A to Z become 0 to 25, as in the paper. Anything else is left out.",
@@ -13,16 +14,17 @@ const alphabets = {
 };
 
 function controls(summary) {
-  const hint = h("p.hint");
-  follow((s) => show(hint, Object.hasOwn(alphabets, s.alphabet) && alphabets[s.alphabet]));
-  const alphabet = segments("alphabet", "Alphabet", { letters: "Letters", bytes: "Bytes", numbers: "Numbers" }, { field: "message.alphabet" });
-  alphabet.append(hint);
+  const alphabet = segments("alphabet", "Alphabet", { letters: "Letters", bytes: "Bytes", numbers: "Numbers" }, {
+    field: "message.alphabet", hint: (s) => (Object.hasOwn(alphabets, s.alphabet) ? alphabets[s.alphabet] : ""),
+  });
   const message = text("text", "Message", { field: "message.text", rows: 4 });
   message.append(summary);
-  return h("div.panel", null, message, alphabet,
+  return [
+    message, alphabet,
     text("range", "Range of the symbols", { field: "message.range", when: (s) => s.alphabet === "numbers" }),
     ratioControls(),
-    h("p.hint", null, prose("$M_n$ and the order of the symbols in $P$ come from the "), viewLink("key", null, "key"), "."));
+    h("p.hint", null, prose("$M_n$ and the order of the symbols in $P$ come from the "), viewLink("key", null, "key"), "."),
+  ];
 }
 
 function block(reply, b, i) {
@@ -44,7 +46,7 @@ export default {
   build() {
     const [summary, blocks] = [h("p.hint.results", { id: "summary" }), h("ol.results.stack", { id: "blocks" })];
     return {
-      node: h("div.layout", null, controls(summary), blocks),
+      node: layout("Change the message", controls(summary), blocks),
       render(reply) {
         show(summary, `${count(reply.blocks.length, "block")}.`,
           reply.padding > 0 && ` The last is filled up with ${count(reply.padding, "symbol")}.`,
