@@ -63,8 +63,8 @@ func takeSample(ctx context.Context, t *trail, blocks []unimod.Block) (*sample, 
 		t.say("No check numbers", "No block has a det P that reveals det Mn, so the attack takes %s on trust.",
 			count(len(s.blocks), "block"))
 	default:
-		t.say("The determinant", "det P is sent in clear, and det C / det P is %s in %s. That is det Mn. "+
-			"A block that disagrees is damaged, and is set aside.", notation.Short(det), count(votes, "block"))
+		t.say("The determinant", "det P is sent in clear, and det C = det P·det Mn. Dividing, in %s, gives det Mn = %s. "+
+			"A block that disagrees is damaged, and is set aside.", count(votes, "block"), notation.Short(det))
 	}
 	return s, nil
 }
