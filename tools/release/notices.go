@@ -3,6 +3,8 @@ package main
 import (
 	"bytes"
 	"fmt"
+	"go/parser"
+	"go/token"
 	"io/fs"
 	"maps"
 	"os"
@@ -14,6 +16,9 @@ import (
 )
 
 var noticeName = regexp.MustCompile(`(?i)^(licen[cs]e|copying|copyright|notice|patents)`)
+
+// grant matches the opening of the MIT and BSD licences.
+var grant = regexp.MustCompile(`Permission is hereby granted|Redistribution and use in source`)
 
 // A component is Go itself, or a module, that is linked into the program.
 type component struct {
@@ -60,10 +65,10 @@ func notices(root string, t target) ([]byte, error) {
 	return out.Bytes(), nil
 }
 
-// licences returns the notices in the component's folders, and all files in a
-// folder that is named like one.
+// licences returns the notices in the component's folders, all files in a folder
+// that is named like one, and the licences that stand in its source files.
 func (c component) licences() ([]file, error) {
-	var texts []file
+	var texts, borrowed []file
 	err := fs.WalkDir(os.DirFS(c.dir), ".", func(name string, entry fs.DirEntry, err error) error {
 		if err != nil {
 			return err
@@ -75,15 +80,36 @@ func (c component) licences() ([]file, error) {
 			}
 			return nil
 		}
-		if path.Ext(name) == ".go" || !named && c.folders[path.Dir(name)] {
+		source := path.Ext(name) == ".go"
+		if strings.HasSuffix(name, "_test.go") || !source && !named && c.folders[path.Dir(name)] {
 			return nil
 		}
 		data, err := os.ReadFile(filepath.Join(c.dir, name))
-		texts = append(texts, file{name: name, data: data})
+		if !source {
+			texts = append(texts, file{name: name, data: data})
+		} else if grant.Match(data) {
+			data, err = licenceComments(data)
+			borrowed = append(borrowed, file{name: name, data: data})
+		}
 		return err
 	})
 	if err == nil && len(texts) == 0 {
 		err = fmt.Errorf("no licence in %s", c.dir)
 	}
-	return texts, err
+	return append(texts, borrowed...), err
+}
+
+// licenceComments returns the comments of a Go file that hold a licence. Code
+// that a module has borrowed often carries its terms nowhere else.
+func licenceComments(source []byte) (text []byte, err error) {
+	parsed, err := parser.ParseFile(token.NewFileSet(), "", source, parser.ParseComments)
+	if err != nil {
+		return nil, err
+	}
+	for _, comment := range parsed.Comments {
+		if grant.MatchString(comment.Text()) {
+			text = append(text, comment.Text()...)
+		}
+	}
+	return text, nil
 }

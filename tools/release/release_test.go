@@ -124,6 +124,7 @@ func checkBinary(t *testing.T, program, version string, target target, notices [
 	for _, dep := range info.Deps {
 		contains(t, notices, dep.Path+" "+dep.Version+": ")
 	}
+	contains(t, notices, "SIL OPEN FONT LICENSE", "internal/bech32/bech32.go") // the charts' font, and code that age borrowed
 	code := must(os.ReadFile(program))
 	contains(t, code, version)
 	if bytes.Contains(code, []byte("text/template.(*state).evalField")) {
@@ -153,11 +154,13 @@ func TestLicencesOfLinkedPackagesOnly(t *testing.T) {
 	for _, name := range []string{"LICENSE", "README", "licenses/font.txt", "unused/LICENSE", "used/NOTICE.md", "used/data"} {
 		s.write(name, nil)
 	}
+	const terms = "Copyright B\n\nPermission is hereby granted\n"
+	s.write("used/borrowed.go", []byte("// Copyright B\n//\n// Permission is hereby granted\n\n// Package used is used.\npackage used"))
 	var got []string
 	for _, f := range must(c.licences()) {
-		got = append(got, f.name)
+		got = append(got, f.name+string(f.data))
 	}
-	if want := []string{"LICENSE", "licenses/font.txt", "used/NOTICE.md"}; !slices.Equal(got, want) {
+	if want := []string{"LICENSE", "licenses/font.txt", "used/NOTICE.md", "used/borrowed.go" + terms}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
