@@ -42,6 +42,26 @@ func TestContainerOverwrittenByAnAgeFile(t *testing.T) {
 	}
 }
 
+// Whether or not the container survives, none of the other file may come out.
+func TestHalfOfAContainerOverwritten(t *testing.T) {
+	key := newKey()
+	other := ageEncrypt(bytes.Repeat([]byte("other"), 1<<20), key.Recipient())
+	for _, profile := range []container.Profile{container.Standard, container.Compact} {
+		for _, size := range []int{1000, 900_000, 1_800_000, 3 << 20} {
+			if testing.Short() && size > 1<<20 {
+				continue
+			}
+			plain := noise(size)
+			file := encrypt(plain, container.Options{Profile: profile}, key.Recipient())
+			copy(file[:len(file)/2], other)
+			got := readSome(seal.NewReader, bytes.NewReader(file), 0, key)
+			if !bytes.HasPrefix(plain, got.plain) || len(got.plain) < size && !isDamage(got.err) {
+				t.Errorf("%v, %d bytes: got %d, %v", profile, size, len(got.plain), got.err)
+			}
+		}
+	}
+}
+
 func TestPaddedAgeFile(t *testing.T) {
 	key := newKey()
 	files := map[int][]byte{}

@@ -10,7 +10,7 @@ import (
 )
 
 // A sealer encrypts what is written to it as the chunks of an age file. It is
-// age's own writer on several cores, and tests hold it to the same bytes.
+// age's own writer on several cores, and tests have age read what it writes.
 type sealer struct {
 	payload
 	dst io.Writer
