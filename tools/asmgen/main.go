@@ -1,4 +1,4 @@
-// Command asmgen writes the amd64 kernels of packages wordcode, shard and buffer.
+// Command asmgen writes the amd64 kernels of the container's packages.
 // It is a module of its own so that the library does not depend on avo.
 //
 // Run `go generate` in this directory after a change.
@@ -14,6 +14,7 @@ import (
 
 //go:generate go run . -pkg wordcode -out ../../internal/wordcode/kernel_amd64.s -stubs ../../internal/wordcode/stubs_amd64.go
 //go:generate go run . -pkg shard -out ../../container/internal/shard/kernel_amd64.s -stubs ../../container/internal/shard/stubs_amd64.go
+//go:generate go run . -pkg block -out ../../container/internal/block/kernel_amd64.s -stubs ../../container/internal/block/stubs_amd64.go
 //go:generate go run . -pkg buffer -out ../../container/internal/buffer/kernel_amd64.s -stubs ../../container/internal/buffer/stubs_amd64.go
 
 func main() {
@@ -28,6 +29,11 @@ func main() {
 	case "shard":
 		pack()
 		unpack()
+	case "block":
+		for _, w := range widths {
+			w.encodeBlocks()
+			w.decodeBlocks()
+		}
 	case "buffer":
 		stream()
 	default:
@@ -39,4 +45,11 @@ func main() {
 // pointer loads a parameter that is one.
 func pointer(name string) operand.Mem {
 	return operand.Mem{Base: build.Load(build.Param(name), build.GP64())}
+}
+
+// function begins a kernel.
+func function(name, signature, doc string) {
+	build.TEXT(name, build.NOSPLIT, signature)
+	build.Doc(name + " " + doc)
+	build.Pragma("noescape")
 }
