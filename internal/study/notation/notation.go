@@ -72,42 +72,6 @@ func Small(s string) (int, error) {
 	return int(z.Int64()), nil
 }
 
-// Ints reads exactly count integers. Commas, semicolons, spaces and brackets
-// separate them.
-func Ints(s string, count int) ([]*big.Int, error) { return list(s, count, false) }
-
-// Entries is like Ints, and also reads "?" as nil.
-func Entries(s string, count int) ([]*big.Int, error) { return list(s, count, true) }
-
-func list(s string, count int, lost bool) ([]*big.Int, error) {
-	s = plain(s)
-	if strings.Contains(strings.ReplaceAll(s, " ", ""), ",,") {
-		return nil, fmt.Errorf("%s has two commas with no number between them", quote(s))
-	}
-	var v []*big.Int
-	found := 0
-	for word := range strings.FieldsFuncSeq(s, func(r rune) bool { return strings.ContainsRune(" ,;|()[]{}\"'", r) }) {
-		if found++; found > count {
-			continue
-		}
-		var z *big.Int
-		if !lost || word != Lost {
-			var err error
-			if z, err = Int(word); err != nil {
-				return nil, err
-			}
-		}
-		v = append(v, z)
-	}
-	switch {
-	case found == count:
-		return v, nil
-	case found > count:
-		return nil, fmt.Errorf("%s has %d numbers, not %d (write no separators inside a number)", quote(s), found, count)
-	}
-	return nil, fmt.Errorf("%s has %d of the %d numbers needed", quote(s), found, count)
-}
-
 // Range reads "lo..hi" with lo ≤ hi.
 func Range(s string) (lo, hi *big.Int, err error) {
 	a, b, ok := strings.Cut(strings.NewReplacer("…", "..", "...", "..").Replace(plain(s)), "..")

@@ -52,3 +52,25 @@ func TestRangeAndDecimal(t *testing.T) {
 		}
 	}
 }
+
+func TestPastedLists(t *testing.T) {
+	for _, typed := range []string{
+		"1,-2,3,4,5,6", "1 −2 3\r\n4 5 6\n", "[1 –2 3; 4 5 6]", "array([[ 1, -2,  3],\n       [ 4,  5,  6]])",
+		`$\begin{pmatrix} 1 & -2 & 3 \\ 4 & 5 & 6 \end{pmatrix}$`, "⎡1 -2 3⎤\n⎣4 5 6⎦", "“1, -2, 3, 4, 5, 6”",
+	} {
+		if v, err := List(typed); err != nil || Join(v) != "1,-2,3,4,5,6" {
+			t.Errorf("%q: got %v, %v", typed, v, err)
+		}
+	}
+	if v, err := Received("x, Y; ? c12 x₁ 𝑥 x_2 -7"); err != nil || Join(v) != "?,?,?,?,?,?,?,-7" {
+		t.Errorf("got %v, %v", v, err)
+	}
+	for _, typed := range []string{"", "[]", "1,,2", "1 xy", "1 x123", "1 2x", "1 -x", "\xff", strings.Repeat("1 ", MaxList+1)} {
+		if v, err := Received(typed); err == nil {
+			t.Errorf("%.20q: got %v", typed, v)
+		}
+	}
+	if v, err := List("1 x"); err == nil {
+		t.Errorf("a list of integers took a letter: %v", v)
+	}
+}
