@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
+	"github.com/unimod-go/unimod/internal/order2"
 	"github.com/unimod-go/unimod/internal/study/notation"
 )
 
@@ -17,6 +19,7 @@ type Case struct {
 	Range   unimod.Range
 	Block   unimod.Block
 	Verdict unimod.Verdict
+	Doubt   Doubt
 }
 
 func rowName(row int) string { return [2]string{"top", "bottom"}[row] }
@@ -33,7 +36,15 @@ func factor(z *big.Int) string {
 	return num(z)
 }
 
-func pair(r unimod.Row) string { return "(" + num(r[0]) + ", " + num(r[1]) + ")" }
+func pair(r unimod.Row) string { return tuple(r[:]) }
+
+func tuple(v []*big.Int) string {
+	words := make([]string, len(v))
+	for i, z := range v {
+		words[i] = num(z)
+	}
+	return "(" + strings.Join(words, ", ") + ")"
+}
 
 // quotient returns a/b, for b ≠ 0, to the given places.
 func quotient(a, b *big.Int, places int) string {
@@ -52,13 +63,23 @@ func (c Case) Checks() []string {
 			lines = append(lines, fmt.Sprintf("det C = %s, but μ·dⁿ·det P = %s.", num(b.C.Det()), num(want)))
 		}
 	}
+	return append(lines, ratioCheck(checks.Ratio, 1, b.C[0], b.C[2], b.Ratio)...)
+}
+
+// ratioCheck describes the test of a row's first entry against c11.
+func ratioCheck(check unimod.Check, row int, c11, entry *big.Int, r unimod.Ratio) []string {
+	name := fmt.Sprintf("c%d1", row+1)
 	switch {
-	case checks.Ratio == unimod.Passed:
-		lines = append(lines, fmt.Sprintf("c21/c11 rounds to the column ratio, %v.", b.Ratio))
-	case checks.Ratio == unimod.Failed && b.C[0].Sign() == 0:
-		lines = append(lines, fmt.Sprintf("c11 = 0 gives no column ratio, but %v was sent.", b.Ratio))
-	case checks.Ratio == unimod.Failed:
-		lines = append(lines, fmt.Sprintf("c21/c11 ≈ %s, but the column ratio is %v.", quotient(b.C[2], b.C[0], int(b.Ratio.Places)+2), b.Ratio))
+	case check == unimod.Unchecked:
+		return nil
+	case check == unimod.Passed:
+		return []string{fmt.Sprintf("%s/c11 rounds to the column ratio, %v.", name, r)}
+	case c11.Sign() == 0:
+		return []string{fmt.Sprintf("c11 = 0 gives no column ratio, but %v was sent.", r)}
+	}
+	lines := []string{fmt.Sprintf("%s/c11 ≈ %s, but the column ratio is %v.", name, quotient(entry, c11, int(r.Places)+2), r)}
+	if r.Matches(unimod.Matrix{0: entry, 2: c11}) {
+		lines = append(lines, fmt.Sprintf("Its reciprocal, c11/%s, does round to %v: the ratio may be upside down.", name, r))
 	}
 	return lines
 }
@@ -75,55 +96,30 @@ func (c Case) rowCheck(i int) string {
 	if phi := c.Key.Convergence().Phi; phi != nil && row[1].Sign() != 0 {
 		s += fmt.Sprintf(" has the ratio %s (φ ≈ %s) and", quotient(row[0], row[1], 3), phi.Decimal(3))
 	}
-	m := c.Key.Mn()
-	p, det := row.Mul(unimod.Matrix{m[3], m[1].Neg(m[1]), m[2].Neg(m[2]), m[0]}), c.Key.Mn().Det()
-	for _, x := range p {
-		if _, rem := x.QuoRem(x, det, new(big.Int)); rem.Sign() != 0 {
-			return s + " does not decrypt to whole numbers: it is wrong."
-		}
+	return s + decrypts(higher.FromOrder2(c.Key), row[:], check, c.Range, c.Doubt)
+}
+
+// decrypts ends the sentence about a row that has all its entries.
+func decrypts(key *higher.Key, row []*big.Int, check unimod.Check, symbols unimod.Range, d Doubt) string {
+	p, err := key.DecryptRows(row)
+	switch {
+	case err != nil:
+		return " does not decrypt to whole numbers: it is wrong."
+	case check == unimod.Passed:
+		return fmt.Sprintf(" decrypts to %s: it is valid.", tuple(p))
+	case d == OutsideRange:
+		return fmt.Sprintf(" decrypts to %s, outside the assumed range %v.", tuple(p), symbols)
 	}
-	if check == unimod.Passed {
-		return fmt.Sprintf("%s decrypts to %s: it is valid.", s, pair(p))
-	}
-	return fmt.Sprintf("%s decrypts to %s, outside %v: it is wrong.", s, pair(p), c.Range)
+	return fmt.Sprintf(" decrypts to %s, outside %v: it is wrong.", tuple(p), symbols)
 }
 
 // Conclusion states the verdict in a sentence or two.
 func (c Case) Conclusion() string {
-	v := c.Verdict
-	switch {
-	case v.Status == unimod.Clean:
-		return "The block is valid as it was received."
-	case v.Status == unimod.Corrected:
-		return "One valid block is nearest. It restores " + list(v.Candidates[0].Changed) + "."
-	case v.Status == unimod.Ambiguous && v.Truncated:
-		return fmt.Sprintf("More than %d valid blocks are equally near, so none is chosen. The list is cut.", len(v.Candidates))
-	case v.Status == unimod.Ambiguous && v.GaveUp:
-		return fmt.Sprintf("At least %d valid blocks are equally near, so none is chosen. The search for more stopped at its work limit.", len(v.Candidates))
-	case v.Status == unimod.Ambiguous:
-		return fmt.Sprintf("%d valid blocks are equally near, so none is chosen.", len(v.Candidates))
-	case v.GaveUp:
-		return "The search stopped at its work limit: the key is small for so wide a range of symbols."
-	case c.Block.C == unimod.Matrix{}:
-		return "All four entries are lost."
-	}
-	return "No valid block lies within three changes."
+	return HigherCase{higher.FromOrder2(c.Key), c.Range, order2.FromBlock(c.Block), order2.FromVerdict(c.Verdict), c.Doubt}.Conclusion()
 }
 
 // list returns "c11, c12 and det P".
-func list(f unimod.Fields) string {
-	names := (f & unimod.Entries).Names()
-	if f&unimod.DetP != 0 {
-		names = append(names, "det P")
-	}
-	if f&unimod.ColumnRatio != 0 {
-		names = append(names, "the column ratio")
-	}
-	if n := len(names) - 1; n > 0 {
-		return strings.Join(names[:n], ", ") + " and " + names[n]
-	}
-	return strings.Join(names, "")
-}
+func list(f unimod.Fields) string { return listFields(order2.FromFields(f), 2) }
 
 // Convergence says whether and how fast a key's ratios approach φ.
 func Convergence(key *unimod.Key) string {

@@ -15,6 +15,7 @@ type Report struct {
 	Truncated  bool          `json:"truncated"`
 	GaveUp     bool          `json:"gave_up"`
 	Conclusion string        `json:"conclusion"`
+	Doubt      Doubt         `json:"doubt,omitzero"`
 	Range      [2]string     `json:"range"`
 	Checks     Checks        `json:"checks"`
 	Steps      []Step        `json:"steps"`
@@ -28,26 +29,40 @@ type Candidate struct {
 	Changed []string `json:"changed"`
 }
 
-// Checks is a [unimod.Checks] with its sentences.
+// Checks is a [unimod.Checks] with its sentences. Above order 2, Ratios has the
+// test of each column ratio, and Ratio the worst of them.
 type Checks struct {
-	Rows  [2]unimod.Check `json:"rows"`
-	Det   unimod.Check    `json:"det"`
-	Ratio unimod.Check    `json:"ratio"`
-	Text  []string        `json:"text"`
+	Rows   []unimod.Check `json:"rows"`
+	Det    unimod.Check   `json:"det"`
+	Ratio  unimod.Check   `json:"ratio"`
+	Ratios []unimod.Check `json:"ratios,omitzero"`
+	Text   []string       `json:"text"`
 }
 
-// A Step is a [unimod.Step] with its sentences.
+// A Step is a [unimod.Step] or a [higher.Step] with its sentences. The latter has
+// Rows, and no Kind, Row, Anchor, Lines or Band.
 type Step struct {
 	Unknown   []string       `json:"unknown"`
-	Kind      string         `json:"kind"`
+	Kind      string         `json:"kind,omitzero"`
 	Outcome   unimod.Outcome `json:"outcome"`
-	Row       int            `json:"row"`
+	Row       *int           `json:"row,omitzero"`
+	Rows      []Completions  `json:"rows,omitzero"`
 	Anchor    []string       `json:"anchor,omitzero"`
-	Lines     []Line         `json:"lines"`
+	Lines     []Line         `json:"lines,omitzero"`
 	Band      [][2]string    `json:"band,omitzero"`
 	Solutions []Candidate    `json:"solutions"`
 	Title     string         `json:"title"`
 	Text      []string       `json:"text"`
+	// Trivial is the result of [Trivial].
+	Trivial bool `json:"-"`
+}
+
+// Completions is a [higher.Completions].
+type Completions struct {
+	Count int      `json:"count"`
+	More  bool     `json:"more"`
+	C     []string `json:"c,omitzero"`
+	P     []string `json:"p,omitzero"`
 }
 
 // A Line is a [unimod.Line]. Equation holds A, B and C.
@@ -67,13 +82,13 @@ func (c Case) Report() Report {
 	v := c.Verdict
 	r := Report{
 		Status: v.Status, Candidates: c.candidates(v.Candidates), Truncated: v.Truncated, GaveUp: v.GaveUp,
-		Conclusion: c.Conclusion(), Range: Ends(c.Range), Steps: []Step{},
-		Checks: Checks{v.Checks.Rows, v.Checks.Det, v.Checks.Ratio, c.Checks()},
+		Conclusion: c.Conclusion(), Doubt: c.Doubt, Range: Ends(c.Range), Steps: []Step{},
+		Checks: Checks{Rows: v.Checks.Rows[:], Det: v.Checks.Det, Ratio: v.Checks.Ratio, Text: c.Checks()},
 	}
 	for _, s := range v.Steps {
 		step := Step{
-			Unknown: s.Unknown.Names(), Kind: s.Unknown.Kind(), Outcome: s.Outcome, Row: s.Row, Anchor: row(s.Anchor),
-			Lines: []Line{}, Solutions: c.candidates(s.Solutions), Title: c.Title(s), Text: c.Sentences(s),
+			Unknown: s.Unknown.Names(), Kind: s.Unknown.Kind(), Outcome: s.Outcome, Row: &s.Row, Anchor: row(s.Anchor),
+			Lines: []Line{}, Solutions: c.candidates(s.Solutions), Title: c.Title(s), Text: c.Sentences(s), Trivial: Trivial(s),
 		}
 		for _, l := range s.Lines {
 			step.Lines = append(step.Lines, Line{

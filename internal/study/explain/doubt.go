@@ -1,0 +1,171 @@
+package explain
+
+import (
+	"math/big"
+	"slices"
+
+	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
+	"github.com/unimod-go/unimod/internal/linear"
+	"github.com/unimod-go/unimod/internal/order2"
+)
+
+// Given is what a person gave the decoder. A decoder takes its range and the
+// meaning of a ratio as facts. Where they are not, [Correct] and [CorrectHigher]
+// make sure that no block is altered on their word alone.
+type Given struct {
+	unimod.Options
+	// RangeAssumed means that the range is a default, which the person never chose.
+	RangeAssumed bool
+	// RatioTyped means that a person wrote the ratios, perhaps upside down.
+	RatioTyped bool
+}
+
+// A Doubt says that the block is better explained by a mistake in what was Given.
+// A verdict of Corrected then becomes Ambiguous, with the other block first.
+type Doubt string
+
+// The doubts.
+const (
+	// OutsideRange means that a nearer block lies outside the assumed range. If it
+	// is the block as received, and det P vouches for it, the verdict is Clean.
+	OutsideRange Doubt = "outside-range"
+	// UpsideDown means that a nearer block fits the reciprocals of the ratios.
+	UpsideDown Doubt = "upside-down"
+)
+
+// Correct decodes a block of order 2.
+func Correct(key *unimod.Key, b unimod.Block, g Given) (Case, error) {
+	d, err := unimod.NewDecoder(key, g.Options)
+	if err != nil {
+		return Case{}, err
+	}
+	c := Case{Key: key, Range: g.Range, Block: b, Verdict: d.Correct(b)}
+	h := HigherCase{Key: higher.FromOrder2(key), Range: g.Range, Block: order2.FromBlock(b), Verdict: order2.FromVerdict(c.Verdict)}
+	if h.review(g); h.Doubt != "" {
+		v := &c.Verdict
+		c.Doubt, v.Status, v.Truncated, v.GaveUp, v.Candidates = h.Doubt, h.Verdict.Status, h.Verdict.Truncated, h.Verdict.GaveUp, nil
+		for _, found := range h.Verdict.Candidates {
+			v.Candidates = append(v.Candidates, order2.Candidate(found))
+		}
+		if v.Status == unimod.Clean {
+			v.Steps = nil
+		}
+	}
+	return c, nil
+}
+
+// CorrectHigher decodes a block of any order.
+func CorrectHigher(key *higher.Key, b higher.Block, g Given) (HigherCase, error) {
+	d, err := higher.NewDecoder(key, g.Options)
+	if err != nil {
+		return HigherCase{}, err
+	}
+	c := HigherCase{Key: key, Range: g.Range, Block: b}
+	if c.Verdict, err = d.Correct(b); err == nil {
+		c.review(g)
+	}
+	return c, err
+}
+
+// review raises a doubt about the verdict, if there is one.
+func (c *HigherCase) review(g Given) {
+	v := &c.Verdict
+	if v.Status == unimod.Clean {
+		return
+	}
+	var rival *higher.Candidate
+	if g.RangeAssumed {
+		rival = c.asReceived(c.Block)
+		if rival != nil && c.detVouches() {
+			c.Doubt, *v = OutsideRange, higher.Verdict{Status: unimod.Clean, Candidates: []higher.Candidate{*rival}, Checks: v.Checks}
+			return
+		}
+		if rival == nil && v.Status == unimod.Corrected {
+			rival = c.nearer(c.Block, widen(g.Options))
+		}
+	}
+	doubt := OutsideRange
+	if rival == nil && g.RatioTyped {
+		doubt, rival = UpsideDown, c.upsideDown(g)
+	}
+	if rival == nil {
+		return
+	}
+	if c.Doubt = doubt; v.Status == unimod.Corrected {
+		v.Status, v.Candidates = unimod.Ambiguous, []higher.Candidate{*rival, v.Candidates[0]}
+	}
+}
+
+// asReceived returns b if it decrypts to any integers that fit its check numbers.
+func (c *HigherCase) asReceived(b higher.Block) *higher.Candidate {
+	p, err := c.Key.Decrypt(b)
+	if err != nil {
+		return nil
+	}
+	return &higher.Candidate{C: b.C, P: p}
+}
+
+// detVouches reports whether det P says anything. Beside a row of zeros it does not.
+func (c *HigherCase) detVouches() bool {
+	return c.Block.Det != nil && !slices.ContainsFunc(slices.Collect(slices.Chunk(c.Block.C, c.Key.Order())), func(row higher.Matrix) bool {
+		return linear.IsZero(row)
+	})
+}
+
+// widen extends the range by 256 times its width at each end.
+func widen(opt unimod.Options) unimod.Options {
+	margin := new(big.Int).Sub(opt.Range.Max, opt.Range.Min)
+	margin.Add(margin, big.NewInt(1)).Lsh(margin, 8)
+	opt.Range = unimod.Range{Min: new(big.Int).Sub(opt.Range.Min, margin), Max: margin.Add(margin, opt.Range.Max)}
+	return opt
+}
+
+// nearer decodes b afresh, and returns a block that takes fewer changes than any
+// in the verdict.
+func (c *HigherCase) nearer(b higher.Block, opt unimod.Options) *higher.Candidate {
+	opt.MaxCandidates, opt.NoSteps = 2, true
+	correct, err := order2.NewCorrector(c.Key, opt)
+	if err != nil {
+		return nil // the range is too wide to search
+	}
+	found, best := correct(b).Candidates, c.Verdict.Candidates
+	if len(found) == 0 || len(best) > 0 && found[0].Changed.Len() >= best[0].Changed.Len() {
+		return nil
+	}
+	return &found[0]
+}
+
+// upsideDown returns a nearer block whose c11/c21, and so on, are the ratios.
+// Above order 2 it tries only the block as received.
+func (c *HigherCase) upsideDown(g Given) *higher.Candidate {
+	b, k := c.Block, c.Key.Order()
+	if !slices.ContainsFunc(b.Ratios, unimod.Ratio.Present) {
+		return nil
+	}
+	if found := c.asReceived(higher.Block{C: b.C, Det: b.Det}); found != nil {
+		fits := g.RangeAssumed || !slices.ContainsFunc(found.P, func(z *big.Int) bool { return !g.Range.Contains(z) })
+		for i, r := range b.Ratios {
+			fits = fits && (!r.Present() || r.Matches(unimod.Matrix{0: b.C[(i+1)*k], 2: b.C[0]}))
+		}
+		if fits {
+			return found
+		}
+	}
+	if k > 2 {
+		return nil
+	}
+	// Exchanging the rows inverts the ratio, and negates det P.
+	exchange := func(m higher.Matrix) higher.Matrix { return slices.Concat(m[2:], m[:2]) }
+	if b.C = exchange(b.C); b.Det != nil {
+		b.Det = new(big.Int).Neg(b.Det)
+	}
+	found := c.nearer(b, g.Options)
+	// Under a small key, three changes can make almost anything fit.
+	if found == nil || found.Changed.Len() > max(c.lost().Len(), 2) {
+		return nil
+	}
+	e := &found.Changed.Entries
+	found.C, found.P, e[0], e[1] = exchange(found.C), exchange(found.P), e[1], e[0]
+	return found
+}

@@ -1,0 +1,115 @@
+package explain
+
+import (
+	"encoding/json"
+	"math/big"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
+	"github.com/unimod-go/unimod/internal/order2"
+	"github.com/unimod-go/unimod/internal/study/notation"
+)
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+// report corrects a typed block in 0..255.
+func report(key *higher.Key, b higher.Block, assumed bool) Report {
+	g := Given{Options: unimod.Options{Range: unimod.NewRange(0, 255), MaxWork: 20_000}, RangeAssumed: assumed, RatioTyped: true}
+	if two := key.Order2(); two != nil {
+		return must(Correct(two, order2.Block(b), g)).Report()
+	}
+	return must(CorrectHigher(key, b, g)).Report()
+}
+
+func TestDoubts(t *testing.T) {
+	golden, cat, q2 := must(higher.QP(1, 10)), higher.FromOrder2(must(unimod.Cat(3))), must(higher.QP(2, 30))
+	for _, c := range []struct {
+		key                *higher.Key
+		block, det, ratios string
+		assumed            bool
+		status             unimod.Status
+		doubt              Doubt
+		first              string
+	}{
+		{golden, "35531,21961,12629,7807", "45048", "", true, unimod.Clean, OutsideRange, "199,324,1,228"},
+		{golden, "35531,21961,12629,7807", "45048", "", false, unimod.Corrected, "", "198,96,1,228"},
+		{golden, "35531,?,12629,7807", "45048", "", true, unimod.Ambiguous, OutsideRange, "199,324,1,228"},
+		{golden, "35531,21962,12629,7807", "45048", "", true, unimod.Ambiguous, OutsideRange, "199,324,1,228"},
+		{golden, "1068,661,2076,1283", "84", "", true, unimod.Corrected, "", "12,0,19,7"},
+		{golden, "1068,760,0,0", "0", "", true, unimod.Ambiguous, OutsideRange, "-5488,8900,0,0"},
+		{cat, "251,96,128,49", "11", "1.96", true, unimod.Uncorrectable, UpsideDown, ""},
+		{cat, "?,?,128,49", "11", "1.96", true, unimod.Uncorrectable, UpsideDown, ""},
+		{cat, "?,?,128,49", "11", "0.51", true, unimod.Corrected, "", "7,8,3,5"},
+		{q2, must(q2.EncryptRows(higher.NewMatrix(300, 0, 0, 0, 1, 0, 0, 0, -1))).String(), "-300", "", true, unimod.Clean, OutsideRange, "300,0,0,0,1,0,0,0,-1"},
+	} {
+		b := higher.Block{C: must(notation.Received(c.block)), Det: must(notation.Int(c.det))}
+		for r := range strings.FieldsSeq(c.ratios) {
+			b.Ratios = append(b.Ratios, must(unimod.ParseRatio(r)))
+		}
+		r, first := report(c.key, b, c.assumed), ""
+		if len(r.Candidates) > 0 {
+			first = strings.Join(r.Candidates[0].P, ",")
+		}
+		if r.Status != c.status || r.Doubt != c.doubt || first != c.first {
+			t.Errorf("%s: got %s, doubt %q, %s; want %s, %q, %s", c.block, r.Status, r.Doubt, first, c.status, c.doubt, c.first)
+		}
+	}
+}
+
+// Whatever the symbols, an assumed range never turns an intact block, or one with
+// a single wrong or lost entry, into a wrong answer.
+func TestAnAssumedRangeMakesNoWrongAnswer(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for trial := range 600 {
+		key := must(higher.QP(1, 10))
+		if trial%10 == 0 {
+			key = must(higher.QP(2, 50))
+		}
+		p := make(higher.Matrix, key.Order()*key.Order())
+		for i := range p {
+			p[i] = big.NewInt(rng.Int64N(320) - 20)
+		}
+		b := must(key.Encrypt(p))
+		b.Ratios = nil
+		if i := rng.IntN(len(p)); trial%3 == 1 {
+			b.C[i] = nil
+		} else if trial%3 == 2 {
+			b.C[i].Add(b.C[i], big.NewInt(1+rng.Int64N(999)))
+		}
+		r := report(key, b, true)
+		answered := r.Status == unimod.Clean || r.Status == unimod.Corrected
+		if answered && strings.Join(r.Candidates[0].P, ",") != p.String() || trial%3 == 0 && r.Status != unimod.Clean {
+			t.Fatalf("%v, received as %v: got %s %v", p, b.C, r.Status, r.Candidates)
+		}
+	}
+}
+
+func TestHigherSentences(t *testing.T) {
+	key := must(higher.QP(2, 40))
+	sent := must(key.Encrypt(higher.NewMatrix(12, 0, 19, 7, 4, 12, 0, 19, 8)))
+	for says, damage := range map[string]func(*higher.Block){
+		"Row 2 decrypts to (7, 4, 12): it is valid.": func(*higher.Block) {},
+		"Suppose that only c12 is wrong.":            func(b *higher.Block) { b.C[1] = big.NewInt(5) },
+		"det P gives -196·p11 - 56·p12 + 133·p13":    func(b *higher.Block) { clear(b.C[:3]) },
+		"only the check numbers can find it":         func(b *higher.Block) { clear(b.C[3:]) },
+		"The list is cut.":                           func(b *higher.Block) { clear(b.C[3:]); b.Ratios = nil },
+		"All nine entries are lost.":                 func(b *higher.Block) { clear(b.C) },
+		"Its reciprocal, c11/c31, does round to": func(b *higher.Block) {
+			b.Ratios = []unimod.Ratio{{}, unimod.RoundRatio(unimod.Matrix{0: b.C[6], 2: b.C[0]}, 9)}
+		},
+	} {
+		b := higher.Block{C: append(higher.Matrix(nil), sent.C...), Det: sent.Det, Ratios: sent.Ratios}
+		damage(&b)
+		if text := string(must(json.Marshal(report(key, b, false)))); !strings.Contains(text, says) || strings.Contains(text, "%!") {
+			t.Errorf("%.2000s does not say %q", text, says)
+		}
+	}
+}
