@@ -130,7 +130,7 @@ func Convergence(key *unimod.Key) string {
 	case c.Speed == unimod.Harmonic:
 		return "slow: the error falls only as 1/n"
 	case c.Alternating:
-		return fmt.Sprintf("exponential: above and below φ in turn, and each step of n adds %.2f correct decimals", c.DigitsPerStep)
+		return fmt.Sprintf("exponential: the ratios fall above and below φ in turn, and gain %.2f decimals a step", c.DigitsPerStep)
 	}
-	return fmt.Sprintf("exponential: each step of n adds %.2f correct decimals of φ", c.DigitsPerStep)
+	return fmt.Sprintf("exponential: the ratios close in on φ without crossing it, and gain %.2f decimals a step", c.DigitsPerStep)
 }
