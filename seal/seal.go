@@ -34,8 +34,8 @@ var (
 	// ErrNotEncrypted means that a container holds something other than an age file.
 	ErrNotEncrypted = errors.New("the container does not hold an age file")
 
-	// ErrPadded, inside a [*DamageError], means that zeros follow the end of an
-	// age file, as a tape leaves them. [NewSalvageReader] reads past them.
+	// ErrPadded is inside the [*DamageError] for an age file with zeros after its
+	// end, as a tape leaves them. [NewSalvageReader] reads past them.
 	ErrPadded = errors.New("the age file is padded with zeros after its end")
 
 	// ErrTooManyRecipients means that there are more than [MaxRecipients].

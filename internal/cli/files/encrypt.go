@@ -26,7 +26,7 @@ type encrypter struct {
 func encryptCommand() *cobra.Command {
 	e := &encrypter{keyring: keyring{files: new(cmdio.Files)}}
 	cmd := &cobra.Command{
-		Use:   "encrypt (-r RECIPIENT | -R FILE | -i IDENTITY | -p | --passphrase-file FILE)...\n    [--profile NAME] [--parity PERCENT] [--segment SIZE] [-o OUT] [IN]",
+		Use:   "encrypt (-r RECIPIENT | -R FILE | -i IDENTITY | -j NAME | -p |\n    --passphrase-file FILE)... [--profile NAME] [--parity PERCENT]\n    [--segment SIZE] [-o OUT] [IN]",
 		Short: "Encrypt a file so that it survives damage",
 		Long: `Encrypt IN with age, and store it with error correction. -r, -R, -i and -j may
 be repeated, and any one of the keys then decrypts the file. A passphrase cannot
@@ -43,7 +43,7 @@ The usual suffix is .um. OUT appears only when it is complete.`,
 	flags := cmd.Flags()
 	flags.StringArrayVarP(&e.recipientArgs, "recipient", "r", nil, "encrypt to the age or SSH public key `RECIPIENT`")
 	flags.StringArrayVarP(&e.recipientFiles, "recipients-file", "R", nil, "encrypt to the public keys in `FILE`")
-	e.addIdentityFlags(cmd, "encrypt to", "a protected IDENTITY")
+	e.addIdentityFlags(cmd, "encrypt to", "an IDENTITY")
 	flags.BoolVarP(&e.prompt, "passphrase", "p", false, "ask for a passphrase, and encrypt with it")
 	flags.Var((*cmdio.PathFlag)(&e.passphraseFile), "passphrase-file", "encrypt with the passphrase in `FILE`")
 	addContainerFlags(cmd, &e.opts)
