@@ -9,6 +9,7 @@ import (
 
 	"github.com/unimod-go/unimod"
 	"github.com/unimod-go/unimod/attack"
+	"github.com/unimod-go/unimod/internal/order2"
 	"github.com/unimod-go/unimod/internal/study/explain"
 )
 
@@ -54,18 +55,27 @@ func breakMessage(ctx context.Context, r attackRequest) (attackReply, error) {
 		return attackReply{}, err
 	}
 
+	key := t.key.Order2()
+	if key == nil {
+		return attackReply{}, mistakef("key.order", "the lab attacks keys of order 2")
+	}
+	var sent []unimod.Block
+	for _, b := range t.sent {
+		sent = append(sent, order2.Block(b))
+	}
+
 	// Only the victim of the chosen-plaintext attack touches the key.
 	var result *attack.Result
 	switch r.Method {
 	case "ciphertext":
-		result, err = attack.CiphertextOnly(ctx, t.sent, attack.Bytes(1))
+		result, err = attack.CiphertextOnly(ctx, sent, attack.Bytes(1))
 	case "known":
 		if err := within("known", r.Known, 0, maxSymbols); err != nil {
 			return attackReply{}, err
 		}
-		result, err = attack.KnownPlaintext(ctx, t.sent, t.symbols[:min(r.Known, len(t.symbols))], attack.Bytes(1))
+		result, err = attack.KnownPlaintext(ctx, sent, t.symbols[:min(r.Known, len(t.symbols))], attack.Bytes(1))
 	case "chosen":
-		result, err = attack.ChosenPlaintext(ctx, func(symbols [4]*big.Int) unimod.Block { return t.key.Encrypt(t.key.Place(symbols)) })
+		result, err = attack.ChosenPlaintext(ctx, func(symbols [4]*big.Int) unimod.Block { return key.Encrypt(key.Place(symbols)) })
 	default:
 		return attackReply{}, mistakef("method", "choose ciphertext, known or chosen")
 	}
@@ -85,7 +95,7 @@ func breakMessage(ctx context.Context, r attackRequest) (attackReply, error) {
 	for _, rival := range result.Readings {
 		reply.Readings = append(reply.Readings, reading{string(rival.Text), rival.Bits})
 	}
-	text := readBytes(result.Key, t.sent)
+	text := readBytes(result.Key, sent)
 	if unpadded := text[:len(text)-t.padding]; bytes.Equal(unpadded, []byte(r.Text)) {
 		text, reply.Exact = unpadded, true
 	}

@@ -1,7 +1,6 @@
 package lab
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -11,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
+	"github.com/unimod-go/unimod/internal/order2"
 	"github.com/unimod-go/unimod/internal/study/explain"
 	"github.com/unimod-go/unimod/internal/study/notation"
 )
@@ -33,21 +34,22 @@ type damageRequest struct {
 
 type damageReply struct {
 	Mn       []string        `json:"mn"`
+	Inverse  inverse         `json:"inverse"`
 	Blocks   []receivedBlock `json:"blocks"`
 	Block    int             `json:"block"`
 	Report   explain.Report  `json:"report"`
-	Geometry geometry        `json:"geometry"`
+	Geometry *geometry       `json:"geometry,omitempty"` // at order 2
 	// CandidateLabels holds the text that each of the report's candidates gives.
-	CandidateLabels [][4]string `json:"candidate_labels"`
+	CandidateLabels [][]string `json:"candidate_labels"`
 }
 
 type receivedBlock struct {
-	Labels   [4]string     `json:"labels"`
+	Labels   []string      `json:"labels"`
 	Sent     wireBlock     `json:"sent"`
 	Received wireBlock     `json:"received"`
 	Status   unimod.Status `json:"status"`
 	// Decoded holds the labels of the decoder's answer, if it has one.
-	Decoded *[4]string `json:"decoded"`
+	Decoded []string `json:"decoded"`
 	// Exact reports that the answer is what was sent. A real receiver cannot know.
 	Exact bool `json:"exact"`
 }
@@ -64,38 +66,57 @@ func damage(ctx context.Context, r damageRequest) (damageReply, error) {
 	if err := within("block", r.Block, 0, len(received)-1); err != nil {
 		return damageReply{}, err
 	}
-	decoder, err := unimod.NewDecoder(t.key, unimod.Options{Range: t.span, ExposedChecks: r.Exposed, MaxWork: maxWork / len(received)})
-	if err != nil {
-		return damageReply{}, err
+	given := explain.Given{
+		Options:      unimod.Options{Range: t.span, ExposedChecks: r.Exposed, MaxWork: maxWork / len(received)},
+		RangeAssumed: t.assumed,
 	}
-	reply := damageReply{Mn: explain.Strings(t.key.Mn()), Block: r.Block, CandidateLabels: [][4]string{}}
+	reply := damageReply{Mn: notation.Strings(t.key.Mn()), Block: r.Block, CandidateLabels: [][]string{}}
 	for i, b := range received {
 		if err := ctx.Err(); err != nil {
 			return damageReply{}, err
 		}
-		v := decoder.Correct(b)
+		v, describe, err := correct(t.key, b, given)
+		if err != nil {
+			return damageReply{}, err
+		}
 		out := receivedBlock{Labels: t.alphabet.labels(t.block(i)), Sent: wire(t.sent[i]), Received: wire(b), Status: v.Status}
 		if v.Status == unimod.Clean || v.Status == unimod.Corrected {
-			out.Decoded = new(t.alphabet.labels(t.key.Symbols(v.Candidates[0].P)))
-			out.Exact = v.Candidates[0].C.Equal(t.sent[i].C)
+			out.Decoded, out.Exact = t.read(v.Candidates[0].P), v.Candidates[0].C.Equal(t.sent[i].C)
 		}
 		reply.Blocks = append(reply.Blocks, out)
 		if i == r.Block {
-			c := explain.Case{Key: t.key, Range: t.span, Block: b, Verdict: v}
-			reply.Report = c.Report()
 			for _, candidate := range v.Candidates {
-				reply.CandidateLabels = append(reply.CandidateLabels, t.alphabet.labels(t.key.Symbols(candidate.P)))
+				reply.CandidateLabels = append(reply.CandidateLabels, t.read(candidate.P))
 			}
-			if reply.Geometry, err = draw(c); err != nil {
+			if err := describe(&reply); err != nil {
 				return damageReply{}, err
 			}
 		}
 	}
-	return reply, nil
+	reply.Inverse, err = invert(t.key)
+	return reply, err
+}
+
+// correct decodes a block: at order 2 with the decoder whose steps are the
+// paper's. describe puts the reasoning into a reply.
+func correct(key *higher.Key, b higher.Block, given explain.Given) (v higher.Verdict, describe func(*damageReply) error, err error) {
+	if two := key.Order2(); two != nil {
+		c, err := explain.Correct(two, order2.Block(b), given)
+		return order2.FromVerdict(c.Verdict), func(reply *damageReply) error {
+			g, err := draw(c)
+			reply.Report, reply.Geometry = c.Report(), &g
+			return err
+		}, err
+	}
+	c, err := explain.CorrectHigher(key, b, given)
+	return c.Verdict, func(reply *damageReply) error {
+		reply.Report = c.Report()
+		return nil
+	}, err
 }
 
 // receive returns the blocks as they arrive: after the noise, and then the edits.
-func (r damageRequest) receive(sent []unimod.Block) ([]unimod.Block, error) {
+func (r damageRequest) receive(sent []higher.Block) ([]higher.Block, error) {
 	if err := within("noise", r.Noise, 0, 1); err != nil {
 		return nil, err
 	}
@@ -103,11 +124,17 @@ func (r damageRequest) receive(sent []unimod.Block) ([]unimod.Block, error) {
 	n := noise{rand.NewPCG(uint64(r.Seed), 0), r.Noise}
 	for i := range received {
 		b := &received[i]
+		b.C, b.Ratios = slices.Clone(b.C), slices.Clone(b.Ratios)
 		for j, entry := range b.C {
 			b.C[j] = n.pass(entry)
 		}
-		if det, ratio := n.pass(b.Det), n.pass(b.Ratio.Scaled); r.Exposed {
-			b.Det, b.Ratio.Scaled = det, ratio
+		if det := n.pass(b.Det); r.Exposed {
+			b.Det = det
+		}
+		for j, ratio := range b.Ratios {
+			if scaled := n.pass(ratio.Scaled); r.Exposed {
+				b.Ratios[j].Scaled = scaled
+			}
 		}
 	}
 	for _, i := range slices.Sorted(maps.Keys(r.Edits)) {
@@ -115,7 +142,7 @@ func (r damageRequest) receive(sent []unimod.Block) ([]unimod.Block, error) {
 			return nil, mistakef("edits", "there is no block with the index %d", i)
 		}
 		for _, field := range slices.Sorted(maps.Keys(r.Edits[i])) {
-			if r.Places == nil && field == unimod.ColumnRatio.String() {
+			if r.Places == nil && slices.Contains(ratioNames(received[i]), field) {
 				continue // none was sent
 			}
 			if err := edit(&received[i], field, r.Edits[i][field]); err != nil {
@@ -126,22 +153,28 @@ func (r damageRequest) receive(sent []unimod.Block) ([]unimod.Block, error) {
 	return received, nil
 }
 
-// edit replaces one field of b. An empty text, or "?", erases it.
-func edit(b *unimod.Block, field, text string) (err error) {
-	lost := cmp.Or(strings.TrimSpace(text), notation.Lost) == notation.Lost
-	var target **big.Int
-	switch i := slices.Index(unimod.Entries.Names(), field); {
-	case i >= 0:
-		target = &b.C[i]
-	case field == unimod.DetP.String():
-		target = &b.Det
-	case field == unimod.ColumnRatio.String():
-		if b.Ratio = (unimod.Ratio{}); !lost {
-			b.Ratio, err = unimod.ParseRatio(text)
+// ratioNames returns the fields that hold b's column ratios.
+func ratioNames(b higher.Block) []string { return []string{"ratio", "ratio3"}[:len(b.Ratios)] }
+
+// edit replaces one field of b. An empty text, "?" or a name such as x erases it.
+func edit(b *higher.Block, field, text string) (err error) {
+	lost := strings.TrimSpace(text) == "" || notation.Unknown(text)
+	if i := slices.Index(ratioNames(*b), field); i >= 0 {
+		if b.Ratios[i] = (unimod.Ratio{}); !lost {
+			b.Ratios[i], err = unimod.ParseRatio(text)
 		}
 		return err
-	default:
-		return fmt.Errorf("a block has the fields %v", unimod.Entries|unimod.DetP|unimod.ColumnRatio)
+	}
+	order := b.C.Order()
+	var names []string
+	for i := range b.C {
+		names = append(names, fmt.Sprintf("c%d%d", i/order+1, i%order+1))
+	}
+	target := &b.Det
+	if i := slices.Index(names, field); i >= 0 {
+		target = &b.C[i]
+	} else if field != "det" {
+		return fmt.Errorf("a block has the fields %s", strings.Join(slices.Concat(names, []string{"det"}, ratioNames(*b)), ", "))
 	}
 	if *target = nil; !lost {
 		*target, err = notation.Int(text)

@@ -19,6 +19,8 @@ func FuzzRequests(f *testing.F) {
 	seed("damage", `{`+catKey+`,`+math4+`,"ratio_places":1,"noise":0.5,"seed":3,"exposed_checks":true}`)
 	seed("damage", `{"key":{"u":"0,1,-1,0","start":"1,2","n":"1"},"ratio_places":1,"block":1,
 		"message":{"alphabet":"numbers","text":"0 0 0 0 1 -2 3","range":"-9..9"},"edits":{"1":{"c11":"?","c12":"0","det":"4","ratio":"-0.0"}}}`)
+	seed("damage", `{"key":{"order":"3","family":"qp","n":"9"},"ratio_places":1,"noise":0.3,"exposed_checks":true,
+		"message":{"alphabet":"numbers","text":"0 0 0 1 2 3 255"},"edits":{"0":{"c33":"x","ratio3":"0.5"}}}`)
 	seed("attack", `{`+catKey+`,"text":"attack at dawn, or a little later","method":"ciphertext"}`)
 	seed("attack", `{"key":{"family":"golden","n":"0"},"text":"abcdefgh","method":"known","known":4}`)
 	seed("attack", `{`+catKey+`,"text":"\u0000","method":"chosen"}`)
@@ -41,7 +43,7 @@ func FuzzRequests(f *testing.F) {
 		switch route {
 		case "damage":
 			for _, b := range ask[damageReply](t, route, body).Blocks {
-				if b.Exact != (b.Decoded != nil && *b.Decoded == b.Labels) {
+				if b.Exact != slices.Equal(b.Decoded, b.Labels) {
 					t.Errorf("%v was decoded as %v, and exact is %t", b.Labels, b.Decoded, b.Exact)
 				}
 			}

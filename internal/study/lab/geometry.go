@@ -100,7 +100,7 @@ func suspect(c explain.Case) int {
 // trusted returns the row as all the decoder's candidates have it, or else as it
 // was received if that is valid, or else the zero Row.
 func trusted(c explain.Case, row int) unimod.Row {
-	if v := c.Verdict; len(v.Candidates) > 0 && !v.Truncated && !v.GaveUp {
+	if v := c.Verdict; len(v.Candidates) > 0 && c.Doubt == "" && !v.Truncated && !v.GaveUp {
 		first := v.Candidates[0].C.Row(row)
 		if !slices.ContainsFunc(v.Candidates, func(x unimod.Candidate) bool { return x.C.Row(row).String() != first.String() }) {
 			return first

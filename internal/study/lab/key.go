@@ -12,12 +12,14 @@ import (
 	"strings"
 
 	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/study/explain"
 	"github.com/unimod-go/unimod/internal/study/notation"
 )
 
 // A keySpec is a key as it was typed. Members that its family lacks are ignored.
 type keySpec struct {
+	Order  string `json:"order,omitempty"`
 	Family string `json:"family"`
 	K      string `json:"k,omitempty"`
 	U      string `json:"u,omitempty"`
@@ -29,16 +31,20 @@ type keySpec struct {
 	Perm   string `json:"perm"`
 }
 
+// maxOrder is the size of the largest block that a page has room for.
+const maxOrder = 3
+
 // parse returns the key, or a mistake that names the member to change.
-func (s keySpec) parse() (*unimod.Key, error) {
-	n, err := smallInt("key.n", s.N, 0, unimod.MaxPower)
-	if err != nil {
+func (s keySpec) parse() (*higher.Key, error) {
+	order, orderErr := smallInt("key.order", cmp.Or(s.Order, "2"), higher.MinOrder, maxOrder)
+	n, nErr := smallInt("key.n", s.N, 0, unimod.MaxPower)
+	if err := cmp.Or(orderErr, nErr); err != nil {
 		return nil, err
 	}
-	key, err := s.build(n)
+	key, err := s.build(order, n)
 	if errors.Is(err, unimod.ErrTooLarge) {
-		if _, err := s.build(0); err == nil {
-			return nil, mistakef("key.n", "the entries of Mn would have more than %d bits", unimod.MaxKeyBits)
+		if _, err := s.build(order, 0); err == nil {
+			return nil, mistakef("key.n", "the entries of Mn would have more than %d bits", higher.MaxBits(order))
 		}
 	}
 	if err != nil {
@@ -47,14 +53,45 @@ func (s keySpec) parse() (*unimod.Key, error) {
 	if strings.TrimSpace(s.Perm) == "" {
 		return key, nil
 	}
+	if order > 2 {
+		return nil, mistakef("key.perm", "only a key of order 2 has a permutation")
+	}
 	perm, err := unimod.ParsePermutation(s.Perm)
 	if err != nil {
 		return nil, mistake("key.perm", err)
 	}
-	return key.WithPermutation(perm)
+	return lift(key.Order2().WithPermutation(perm))
 }
 
-func (s keySpec) build(n int) (*unimod.Key, error) {
+func lift(key *unimod.Key, err error) (*higher.Key, error) {
+	if err != nil {
+		return nil, err
+	}
+	return higher.FromOrder2(key), nil
+}
+
+func (s keySpec) build(order, n int) (*higher.Key, error) {
+	switch s.Family {
+	case "bonacci":
+		return higher.Bonacci(order, n)
+	case "qp":
+		return higher.QP(order-1, n)
+	case "unimodular", "":
+		u, uErr := notation.Ints(s.U, order*order)
+		start, startErr := notation.Ints(s.Start, order)
+		if err := cmp.Or(mistake("key.u", uErr), mistake("key.start", startErr)); err != nil {
+			return nil, err
+		}
+		return higher.NewKey(u, start, n)
+	}
+	if order > 2 {
+		return nil, mistakef("key.family", "at order %d, choose bonacci, qp or unimodular", order)
+	}
+	return lift(s.buildOrder2(n))
+}
+
+// buildOrder2 builds the families that have no other order.
+func (s keySpec) buildOrder2(n int) (*unimod.Key, error) {
 	switch s.Family {
 	case "golden":
 		return unimod.Golden(n)
@@ -66,13 +103,6 @@ func (s keySpec) build(n int) (*unimod.Key, error) {
 			return nil, err
 		}
 		return unimod.KGolden(k, n)
-	case "unimodular", "":
-		u, uErr := notation.Ints(s.U, 4)
-		start, startErr := notation.Ints(s.Start, 2)
-		if err := cmp.Or(mistake("key.u", uErr), mistake("key.start", startErr)); err != nil {
-			return nil, err
-		}
-		return unimod.NewKey(unimod.Matrix(u), start[0], start[1], n)
 	case "recurrence":
 		t, tErr := notation.Int(s.T)
 		d, dErr := smallInt("key.d", s.D, -1, 1)
@@ -82,7 +112,7 @@ func (s keySpec) build(n int) (*unimod.Key, error) {
 		}
 		return unimod.NewRecurrenceKey(t, d, unimod.Matrix(m0), n)
 	}
-	return nil, mistakef("key.family", "choose golden, k-golden, cat, unimodular or recurrence")
+	return nil, mistakef("key.family", "choose golden, k-golden, cat, bonacci, qp, unimodular or recurrence")
 }
 
 // blame attaches an error from the library to the member that can mend it.
@@ -155,17 +185,24 @@ func generateKey(_ context.Context, r keygenRequest) (keyRequest, error) {
 }
 
 type keyReply struct {
-	U           []string           `json:"u,omitzero"`
+	Order int      `json:"order"`
+	U     []string `json:"u,omitzero"`
+	M0    []string `json:"m0"`
+	Mn    []string `json:"mn"`
+	N     int      `json:"n"`
+	Det   string   `json:"det"`
+	Bits  int      `json:"bits"`
+	*Sequences
+}
+
+// Sequences is what only a key of order 2 has. It is exported so that
+// encoding/json can fill it in a keyReply.
+type Sequences struct {
 	S           []string           `json:"s"`
-	M0          []string           `json:"m0"`
-	Mn          []string           `json:"mn"`
-	N           int                `json:"n"`
 	Perm        unimod.Permutation `json:"perm"`
 	T           string             `json:"t"`
 	D           int                `json:"d"`
 	Mu          string             `json:"mu"`
-	Det         string             `json:"det"`
-	Bits        int                `json:"bits"`
 	Phi         *phi               `json:"phi"`
 	Speed       unimod.Speed       `json:"speed"`
 	Convergence string             `json:"convergence"`
@@ -198,20 +235,30 @@ func describeKey(_ context.Context, r keyRequest) (keyReply, error) {
 	if err != nil {
 		return keyReply{}, err
 	}
-	c := key.Convergence()
 	reply := keyReply{
-		S:  explain.Strings(unimod.Matrix{key.T(), big.NewInt(1), big.NewInt(int64(-key.D())), new(big.Int)}),
-		M0: explain.Strings(key.M0()), Mn: explain.Strings(key.Mn()), N: key.N(), Perm: key.Permutation(),
-		T: key.T().String(), D: key.D(), Mu: key.Mu().String(), Det: key.Mn().Det().String(), Bits: key.Bits(),
-		Speed: c.Speed, Convergence: explain.Convergence(key), Terms: terms(key, c.Phi),
+		Order: key.Order(), M0: notation.Strings(key.M0()), Mn: notation.Strings(key.Mn()),
+		N: key.N(), Det: key.Mn().Det().String(), Bits: key.Bits(),
 	}
-	if u, ok := key.U(); ok {
-		reply.U = explain.Strings(u)
+	if u := key.U(); u != nil {
+		reply.U = notation.Strings(u)
 	}
-	if c.Phi != nil {
-		reply.Phi = &phi{c.Phi.String(), c.Phi.Decimal(ratioPlaces)}
+	if two := key.Order2(); two != nil {
+		reply.Sequences = sequences(two)
 	}
 	return reply, nil
+}
+
+func sequences(key *unimod.Key) *Sequences {
+	c := key.Convergence()
+	s := &Sequences{
+		S:    explain.Strings(unimod.Matrix{key.T(), big.NewInt(1), big.NewInt(int64(-key.D())), new(big.Int)}),
+		Perm: key.Permutation(), T: key.T().String(), D: key.D(), Mu: key.Mu().String(),
+		Speed: c.Speed, Convergence: explain.Convergence(key), Terms: terms(key, c.Phi),
+	}
+	if c.Phi != nil {
+		s.Phi = &phi{c.Phi.String(), c.Phi.Decimal(ratioPlaces)}
+	}
+	return s
 }
 
 // terms returns the start of the key's sequences, a little past n if there is room.

@@ -5,10 +5,12 @@ import (
 	"context"
 	"fmt"
 	"math/big"
+	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/study/explain"
 	"github.com/unimod-go/unimod/internal/study/notation"
 )
@@ -40,12 +42,14 @@ type messageSpec struct {
 type plaintext struct {
 	alphabet alphabet
 	span     unimod.Range
+	assumed  bool // the span is a default, which nobody chose
 	symbols  []*big.Int
 	padding  int // symbols added at the end
 	skipped  int // characters left out, white space aside
 }
 
-func (s messageSpec) parse() (plaintext, error) {
+// parse fills up the last block, of the given number of symbols.
+func (s messageSpec) parse(perBlock int) (plaintext, error) {
 	p := plaintext{alphabet: cmp.Or(s.Alphabet, alphabetBytes)}
 	var pad *big.Int
 	switch p.alphabet {
@@ -77,14 +81,15 @@ func (s messageSpec) parse() (plaintext, error) {
 	case n > maxSymbols:
 		return p, mistakef("message.text", "the message has %d %s, and the lab takes %d", n, p.alphabet, maxSymbols)
 	}
-	for ; len(p.symbols)%4 != 0; p.padding++ {
+	for ; len(p.symbols)%perBlock != 0; p.padding++ {
 		p.symbols = append(p.symbols, pad)
 	}
 	return p, nil
 }
 
 func (p *plaintext) readNumbers(s messageSpec) (err error) {
-	if p.span, err = unimod.ParseRange(cmp.Or(s.Range, "0..255")); err != nil {
+	p.assumed = strings.TrimSpace(s.Range) == ""
+	if p.span, err = unimod.ParseRange(cmp.Or(strings.TrimSpace(s.Range), "0..255")); err != nil {
 		return mistake("message.range", err)
 	}
 	if max(p.span.Min.BitLen(), p.span.Max.BitLen()) > maxSymbolBits {
@@ -93,25 +98,26 @@ func (p *plaintext) readNumbers(s messageSpec) (err error) {
 	if p.span.Min.Cmp(p.span.Max) == 0 {
 		return mistakef("message.range", "a range needs at least two symbols")
 	}
-	for word := range strings.FieldsFuncSeq(s.Text, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(",;[]()", r) }) {
+	words, err := notation.Words(s.Text)
+	if err != nil {
+		return mistake("message.text", err)
+	}
+	for _, word := range words {
 		z, err := notation.Int(word)
 		if err != nil {
 			return mistake("message.text", err)
 		}
 		if !p.span.Contains(z) {
-			return mistakef("message.text", "%s is outside the range %v", notation.Short(z), p.span)
+			return mistakef("message.text", "%s is outside the range %v: give a wider one", notation.Short(z), p.span)
 		}
 		p.symbols = append(p.symbols, z)
 	}
 	return nil
 }
 
-func (p plaintext) blocks() int { return len(p.symbols) / 4 }
-
-func (p plaintext) block(i int) [4]*big.Int { return [4]*big.Int(p.symbols[4*i:]) }
-
-// labels returns how the symbols, which lie in the range, are shown to people.
-func (a alphabet) labels(symbols [4]*big.Int) (labels [4]string) {
+// labels returns how the symbols are shown to people. Only numbers may lie outside their range.
+func (a alphabet) labels(symbols []*big.Int) []string {
+	labels := make([]string, len(symbols))
 	for i, z := range symbols {
 		switch b := z.Int64() - 1; {
 		case a == alphabetLetters:
@@ -137,15 +143,40 @@ type encryptRequest struct {
 // A transmission is a message, encrypted.
 type transmission struct {
 	plaintext
-	key  *unimod.Key
-	sent []unimod.Block
+	key  *higher.Key
+	sent []higher.Block
+}
+
+// place returns a block's symbols as P.
+func (t transmission) place(symbols []*big.Int) higher.Matrix {
+	if two := t.key.Order2(); two != nil {
+		p := two.Place([4]*big.Int(symbols))
+		return p[:]
+	}
+	return symbols
+}
+
+// read returns the labels of P in the order of the text.
+func (t transmission) read(p higher.Matrix) []string {
+	if two := t.key.Order2(); two != nil {
+		symbols := two.Symbols(unimod.Matrix(p))
+		p = symbols[:]
+	}
+	return t.alphabet.labels(p)
+}
+
+// block returns the symbols of block i.
+func (t transmission) block(i int) []*big.Int {
+	size := len(t.sent[i].C)
+	return t.symbols[i*size:][:size]
 }
 
 func (r encryptRequest) transmit() (t transmission, err error) {
 	if t.key, err = r.Key.parse(); err != nil {
 		return t, err
 	}
-	if t.plaintext, err = r.Message.parse(); err != nil {
+	order := t.key.Order()
+	if t.plaintext, err = r.Message.parse(order * order); err != nil {
 		return t, err
 	}
 	if r.Places != nil {
@@ -153,35 +184,59 @@ func (r encryptRequest) transmit() (t transmission, err error) {
 			return t, err
 		}
 	}
-	for i := range t.blocks() {
-		b := t.key.Encrypt(t.key.Place(t.block(i)))
-		b.Ratio = unimod.Ratio{}
+	for symbols := range slices.Chunk(t.symbols, order*order) {
+		b, err := t.key.Encrypt(t.place(symbols))
+		if err != nil {
+			return t, err
+		}
+		b.Ratios = make([]unimod.Ratio, order-1)
 		if r.Places != nil {
-			b.Ratio = unimod.RoundRatio(b.C, uint8(*r.Places))
+			copy(b.Ratios, higher.RoundRatios(b.C, uint8(*r.Places)))
 		}
 		t.sent = append(t.sent, b)
 	}
 	return t, nil
 }
 
-// A wireBlock is a [unimod.Block] in JSON. Lost entries are "?", and check
+// A wireBlock is a [higher.Block] in JSON. Lost entries are "?", and check
 // numbers that are lost or were not sent are left out.
 type wireBlock struct {
-	C     []string `json:"c"`
-	Det   string   `json:"det,omitempty"`
-	Ratio string   `json:"ratio,omitempty"`
+	C      []string `json:"c"`
+	Det    string   `json:"det,omitempty"`
+	Ratio  string   `json:"ratio,omitempty"`  // c21/c11
+	Ratio3 string   `json:"ratio3,omitempty"` // c31/c11
 }
 
-func wire(b unimod.Block) wireBlock {
-	w := wireBlock{C: explain.Strings(b.C), Ratio: b.Ratio.String()}
+func wire(b higher.Block) wireBlock {
+	w := wireBlock{C: notation.Strings(b.C), Ratio: b.Ratios[0].String()}
 	if b.Det != nil {
 		w.Det = b.Det.String()
+	}
+	if len(b.Ratios) > 1 {
+		w.Ratio3 = b.Ratios[1].String()
 	}
 	return w
 }
 
+// An inverse is Mn⁻¹, as a matrix of integers over a positive divisor.
+type inverse struct {
+	Matrix  []string `json:"matrix"`
+	Divisor string   `json:"divisor"`
+}
+
+func invert(key *higher.Key) (inverse, error) {
+	divisor, order := new(big.Int).Abs(key.Mn().Det()), key.Order()
+	scaled := slices.Repeat(higher.NewMatrix(0), order*order)
+	for i := range order {
+		scaled[i*order+i] = divisor
+	}
+	m, err := key.DecryptRows(scaled)
+	return inverse{notation.Strings(m), divisor.String()}, err
+}
+
 type encryptReply struct {
 	Mn      []string         `json:"mn"`
+	Inverse inverse          `json:"inverse"`
 	Range   [2]string        `json:"range"`
 	Padding int              `json:"padding"`
 	Skipped int              `json:"skipped"`
@@ -189,9 +244,9 @@ type encryptReply struct {
 }
 
 type encryptedBlock struct {
-	Labels  [4]string `json:"labels"`
-	Symbols []string  `json:"symbols"`
-	P       []string  `json:"p"`
+	Labels  []string `json:"labels"`
+	Symbols []string `json:"symbols"`
+	P       []string `json:"p"`
 	wireBlock
 	DetC string `json:"det_c"`
 }
@@ -201,12 +256,15 @@ func encrypt(_ context.Context, r encryptRequest) (encryptReply, error) {
 	if err != nil {
 		return encryptReply{}, err
 	}
-	reply := encryptReply{Mn: explain.Strings(t.key.Mn()), Range: explain.Ends(t.span), Padding: t.padding, Skipped: t.skipped}
+	reply := encryptReply{Mn: notation.Strings(t.key.Mn()), Range: explain.Ends(t.span), Padding: t.padding, Skipped: t.skipped}
 	for i, b := range t.sent {
-		symbols := t.block(i)
-		reply.Blocks = append(reply.Blocks, encryptedBlock{
-			t.alphabet.labels(symbols), explain.Strings(symbols), explain.Strings(t.key.Place(symbols)), wire(b), b.C.Det().String(),
-		})
+		// The page shows P as the result of decrypting too, so that is where it comes from.
+		p, err := t.key.Decrypt(b)
+		if err != nil {
+			return encryptReply{}, err
+		}
+		reply.Blocks = append(reply.Blocks, encryptedBlock{t.read(p), notation.Strings(t.block(i)), notation.Strings(p), wire(b), b.C.Det().String()})
 	}
-	return reply, nil
+	reply.Inverse, err = invert(t.key)
+	return reply, err
 }

@@ -81,11 +81,11 @@ func TestScramble(t *testing.T) {
 
 func TestEncrypt(t *testing.T) {
 	r := ask[encryptReply](t, "encrypt", `{"key":{"family":"golden","n":"10"},"message":{"alphabet":"letters","text":"Math, é z!"},"ratio_places":2}`)
-	same(t, "Example 1", r.Blocks[0], "{[M A T H] [12 0 19 7] [12 0 19 7] {[1068 660 2076 1283] 84 1.94} 84}")
+	same(t, "Example 1", r.Blocks[0], "{[M A T H] [12 0 19 7] [12 0 19 7] {[1068 660 2076 1283] 84 1.94 } 84}")
 	same(t, "the rest", fmt.Sprint(r.Blocks[1].Labels, r.Padding, r.Skipped), "[Z X X X] 3 3")
 
 	r = ask[encryptReply](t, "encrypt", `{"key":{"family":"golden","n":"1","perm":"3,1,4,2"},"message":{"text":"é<"}}`)
-	same(t, "bytes", r.Blocks[0], "{[C3 A9 <  ] [196 170 61 33] [61 196 33 170] {[257 61 203 33] 3902 } -3902}")
+	same(t, "bytes", r.Blocks[0], "{[C3 A9 <  ] [196 170 61 33] [61 196 33 170] {[257 61 203 33] 3902  } -3902}")
 
 	r = ask[encryptReply](t, "encrypt", `{`+catKey+`,"message":{"alphabet":"numbers","text":"18446744073709551615, -1","range":"-1..18446744073709551615"}}`)
 	same(t, "numbers", r.Blocks[0].C, "[1014570924054025338791 387381625547900583902 -89 -34]")
@@ -109,6 +109,14 @@ func TestMistakesNameTheirField(t *testing.T) {
 		{"key", `"key":{"family":"recurrence","t":"x","d":"1","m0":"1,0,0,1","n":"1"}`, "key.t", "whole number"},
 		{"key", `"key":{"family":"recurrence","t":"3","d":"0","m0":"1,0,0,1","n":"1"}`, "key.d", "not unimodular"},
 		{"key", `"key":{"family":"recurrence","t":"3","d":"1","m0":"1,1,1,1","n":"1"}`, "key.m0", "μ"},
+		{"key", `"key":{"order":"4","family":"qp","n":"1"}`, "key.order", "outside 2 to 3"},
+		{"key", `"key":{"order":"3","family":"cat","n":"1"}`, "key.family", "at order 3"},
+		{"key", `"key":{"order":"3","family":"qp","n":"1","perm":"2,1,3,4"}`, "key.perm", "order 2"},
+		{"key", `"key":{"order":"3","family":"qp","n":"1000000"}`, "key.n", "bits"},
+		{"key", `"key":{"order":"3","u":"2,1,1,1","start":"0,0,1","n":"1"}`, "key.u", "4 of the 9"},
+		{"key", `"key":{"order":"3","u":"1,0,0,0,1,0,0,0,1","start":"0,0,1","n":"1"}`, "key.start", "M0"},
+		{"damage", block + `,"edits":{"0":{"ratio3":"0.5"}}`, "edits.0.ratio3", "det, ratio"},
+		{"attack", tribonacci + `,"text":"a","method":"chosen"`, "key.order", "order 2"},
 		{"keygen", `"bits":1025`, "bits", "outside"},
 		{"encrypt", catKey + `,"message":{"alphabet":"runes","text":"a"}`, "message.alphabet", "choose"},
 		{"encrypt", catKey + `,"message":{"alphabet":"letters","text":"123"}`, "message.text", "no letters"},
@@ -143,19 +151,63 @@ func TestMistakesNameTheirField(t *testing.T) {
 
 func TestDamageVerdicts(t *testing.T) {
 	for members, want := range map[string]string{
-		`"edits":{}`:                  "clean &[M A T H] true",
-		`"edits":{"0":{"c12":"999"}}`: "corrected &[M A T H] true",
-		`"edits":{"0":{"c11":"","c22":" ? ","det":"?"}}`:                      "corrected &[M A T H] true",
-		`"edits":{"0":{"c21":"?","c22":"?","det":"?"}}`:                       "ambiguous <nil> false",
-		`"edits":{"0":{"c11":"?","c12":"?","c21":"?","c22":"?"}}`:             "uncorrectable <nil> false",
-		`"edits":{"0":{"det":"85"}},"ratio_places":3`:                         "uncorrectable <nil> false",
-		`"edits":{"0":{"det":"85"}},"ratio_places":3,"exposed_checks":true`:   "corrected &[M A T H] true",
-		`"edits":{"0":{"ratio":"7.0"}}`:                                       "clean &[M A T H] true", // no ratio is sent
-		`"edits":{"0":{"c21":"1338","c22":"511"}}`:                            "clean &[M A U H] false",
-		`"edits":{"0":{"c21":"1338","c22":"511"}},"ratio_places":3,"seed":77`: "corrected &[M A T H] true",
+		`"edits":{}`:                  "clean [M A T H] true",
+		`"edits":{"0":{"c12":"999"}}`: "corrected [M A T H] true",
+		`"edits":{"0":{"c11":"","c22":" ? ","det":"?"}}`:                      "corrected [M A T H] true",
+		`"edits":{"0":{"c21":"?","c22":"?","det":"?"}}`:                       "ambiguous [] false",
+		`"edits":{"0":{"c11":"?","c12":"?","c21":"?","c22":"?"}}`:             "uncorrectable [] false",
+		`"edits":{"0":{"det":"85"}},"ratio_places":3`:                         "uncorrectable [] false",
+		`"edits":{"0":{"det":"85"}},"ratio_places":3,"exposed_checks":true`:   "corrected [M A T H] true",
+		`"edits":{"0":{"ratio":"7.0"}}`:                                       "clean [M A T H] true", // no ratio is sent
+		`"edits":{"0":{"c21":"1338","c22":"511"}}`:                            "clean [M A U H] false",
+		`"edits":{"0":{"c21":"1338","c22":"511"}},"ratio_places":3,"seed":77`: "corrected [M A T H] true",
 	} {
 		b := ask[damageReply](t, "damage", "{"+catKey+","+math4+","+members+"}").Blocks[0]
 		same(t, members, fmt.Sprint(b.Status, " ", b.Decoded, " ", b.Exact), want)
+	}
+}
+
+const tribonacci = `"key":{"order":"3","family":"bonacci","n":"14"}`
+
+func TestOrder3(t *testing.T) {
+	same(t, "Q₂⁴", ask[keyReply](t, "key", `{"key":{"order":"3","family":"qp","n":"4"}}`).Mn, "[3 2 1 1 1 1 2 1 1]")
+	const message = tribonacci + `,"message":{"alphabet":"letters","text":"Unimodular"},"ratio_places":3`
+	r := ask[encryptReply](t, "encrypt", "{"+message+"}")
+	same(t, "the last block", fmt.Sprint(r.Blocks[1].Labels, r.Padding), "[R X X X X X X X X] 8")
+	for edits, want := range map[string]string{
+		``:                              "clean true []",
+		`"c11":"1","c22":"2","c33":"3"`: "corrected true [[c11 c22 c33]]",
+		`"c11":"x","c12":"y","c21":"","c23":"?","c32":"?","c33":"?"`: "corrected true [[c11 c12 c21 c23 c32 c33]]",
+		`"c31":"?","c32":"?","c33":"?"`:                              "corrected true [[c31 c32 c33]]",
+		`"ratio3":"9.999"`:                                           "uncorrectable false []",
+	} {
+		r := ask[damageReply](t, "damage", "{"+message+`,"edits":{"0":{`+edits+"}}}")
+		changed := [][]string{}
+		for _, c := range r.Report.Candidates {
+			if len(c.Changed) > 0 {
+				changed = append(changed, c.Changed)
+			}
+		}
+		same(t, edits, fmt.Sprint(r.Blocks[0].Status, " ", r.Blocks[0].Exact, " ", changed), want)
+	}
+}
+
+func TestInverse(t *testing.T) {
+	for key, want := range map[string]string{
+		`"family":"golden","n":"3"`:             "{[-1 2 2 -3] 1}",
+		`"u":"1,1,1,0","start":"10,33","n":"3"`: "{[-53 96 96 -149] 1319}",
+		`"order":"3","family":"qp","n":"4"`:     "{[0 -1 1 1 1 -2 -1 1 1] 1}",
+	} {
+		same(t, key, ask[encryptReply](t, "encrypt", `{"key":{`+key+"},"+math4+"}").Inverse, want)
+	}
+}
+
+// The block that arrives is 199,324,1,228, undamaged.
+func TestAnAssumedRangeAltersNoBlock(t *testing.T) {
+	for span, want := range map[string]string{"": "clean [199 324 1 228] outside-range", "0..255": "corrected [198 96 1 228] "} {
+		r := ask[damageReply](t, "damage", `{"key":{"family":"golden","n":"10"},"message":{"alphabet":"numbers","text":"198 96 1 228","range":"`+span+`"},
+			"edits":{"0":{"c11":"35531","c12":"21961"}}}`)
+		same(t, "the range "+span, fmt.Sprint(r.Blocks[0].Status, " ", r.Blocks[0].Decoded, " ", r.Report.Doubt), want)
 	}
 }
 

@@ -3,6 +3,7 @@ package browsertest
 import (
 	"net/http/httptest"
 	"net/url"
+	"slices"
 	"strings"
 	"testing"
 
@@ -27,6 +28,9 @@ func TestBrowser(t *testing.T) {
 		{"PlantedError", browsePlantedError},
 		{"Patterns", browsePatterns},
 		{"AmbiguousRow", browseAmbiguousRow},
+		{"Decryption", browseDecryption},
+		{"Order3", browseOrder3},
+		{"AssumedRange", browseAssumedRange},
 		{"Geometry", browseGeometry},
 		{"Attack", browseAttack},
 		{"LargerKey", browseLargerKey},
@@ -47,6 +51,7 @@ func TestBrowser(t *testing.T) {
 const (
 	verdict    = "#verdict strong"
 	editorCell = ".editor input"
+	cipher     = ".encrypted > .equation .answer .number"
 	fitting    = "#solutions .chosen td:nth-child(-n+2)"
 	hugeKey    = "family=unimodular&u=3,-2,-1,1&start=-40503,91121&n=300&perm=3,1,4,2"
 )
@@ -54,11 +59,11 @@ const (
 func browseExamples(p *tab) {
 	p.open("view=examples")
 	for i, want := range []map[string]string{
-		{"#blocks .answer .number": "1068 | 660 | 2076 | 1283", "#blocks .check .number": "84"},
+		{cipher: "1068 | 660 | 2076 | 1283", "#blocks .check .number": "84"},
 		{editorCell: "770 | 494 | 1846 | 705 | 126", verdict: "Corrected. ", "#decoded .number": "770 | 294 | 1846 | 705"},
 		{verdict: "Ambiguous. ", fitting: "296 | 184 | 559 | 346 | 822 | 508 | 1085 | 670 | 1348 | 832 | 1611 | 994 | 1874 | 1156"},
 		{editorCell: " |  | 450 | 172 | 176", verdict: "Ambiguous. ", "#plane .note": "1058 | 1283 | 1508 | 1733 | 1958"},
-		{"#blocks .answer .number": "251 | 96 | 128 | 49 | 1761 | 673 | 128 | 49", "#blocks .check .number": "11 | 0.510 | 145 | 0.073"},
+		{cipher: "251 | 96 | 128 | 49 | 1761 | 673 | 128 | 49", "#blocks .check .number": "11 | 0.510 | 145 | 0.073"},
 		{editorCell: " |  | 263 | 162 | -440 | 0.9", verdict: "Corrected. ", fitting: "296 | 184"},
 		{editorCell: "1325 | 321 | 733 | 280 | -82 | 0.5", verdict: "Corrected. ", fitting: "1450 | 554"},
 	} {
@@ -190,6 +195,51 @@ func browseAmbiguousRow(p *tab) {
 	p.want(".ties .number:first-child", "1058 | 1283 | 1508 | 1733 | 1958")
 }
 
+func browseDecryption(p *tab) {
+	p.open("view=message&text=MATH&family=golden&n=10")
+	p.want(".decrypted .number, .decrypted .tiles", "1068 | 660 | 2076 | 1283 | 34 | −55 | −55 | 89 | 12 | 0 | 19 | 7 | MATH")
+	p.jump("view=damage&text=MATH&family=unimodular&u=1,1,1,0&start=10,33&n=3&b1.c11=5")
+	p.want("#decryption .number", "1788 | 1152 | 3503 | 2195 | 1 | 1319 | −53 | 96 | 96 | −149 | 12 | 0 | 19 | 7")
+	p.jump("view=damage&text=THCK&ratio=off&b1.c11=&b1.c12=")
+	p.want("#decryption", "")
+}
+
+func browseOrder3(p *tab) {
+	p.open("n=5")
+	p.click("[name=order][value='3']")
+	p.fill("[name=n3]", "2")
+	p.want("#mn .number", "2 | 2 | 1 | 1 | 1 | 1 | 1 | 0 | 0")
+	p.fill("[name=u31]", `\begin{pmatrix} 2 & 0 & 0 \\ 0 & 1 & 0 \\ 0 & 0 & 1 \end{pmatrix}`)
+	p.wantPart("fieldset:has([name=u31]) .error", "not unimodular")
+
+	p.jump("n=5&order=3&view=message")
+	p.want(".decrypted .tiles", "HIDEANDSE | EKINAMATR | IXXXXXXXX")
+	p.click("[data-view=damage]")
+	p.click("[value=corrupt]")
+	p.click(".patterns button:nth-child(2)")
+	p.want("#verdict p", "Corrected. One valid block is nearest. It restores c11, c22 and c33.")
+	p.wantPart("#steps .passed", "c33 are wrong")
+	p.want("#decryption .plain .number", "7 | 8 | 3 | 4 | 0 | 13 | 3 | 18 | 4")
+	p.click(".patterns .quiet")
+	p.fill("[name=ratio3]", "7.5")
+	p.wantPart("#checks .failed", "c31/c11")
+
+	// The key of order 2 has waited.
+	p.click("[data-view=geometry]")
+	p.click("#flatten")
+	p.want(verdict, "Clean. ")
+	p.click("[data-view=key]")
+	p.want("[name=n]", "5")
+}
+
+func browseAssumedRange(p *tab) {
+	p.open("view=damage&family=golden&n=10&alphabet=numbers&text=198+96+1+228&ratio=off&b1.c11=35531&b1.c12=21961")
+	p.wantPart("#verdict", "only assumed")
+	p.want("#decoded .tile, #checks .failed", "199 | 324 | 1 | 228")
+	p.click("[data-view=geometry]")
+	p.wantPart("#verdict", "only assumed")
+}
+
 // In both planes, a point must be drawn inside the region if and only if it is
 // valid, on the line, and inside the band if and only if it fits.
 func browseGeometry(p *tab) {
@@ -271,7 +321,7 @@ func browseMarkup(p *tab) {
 	}
 	p.open("view=message&alphabet=bytes")
 	p.fill("[name=text]", markup)
-	p.want(".tile:not(.padding)", strings.Join(strings.Split(strings.ReplaceAll(markup, " ", "␣"), ""), " | "))
+	p.want(".source .tile:not(.padding)", strings.Join(strings.Split(strings.ReplaceAll(markup, " ", "␣"), ""), " | "))
 	harmless()
 
 	p.jump("view=attack&attack=chosen&run=on&secret=" + url.QueryEscape(markup))
@@ -350,8 +400,13 @@ func browseKeyboard(p *tab) {
 func browsePhone(p *tab) {
 	p.must(chromedp.Do(p.ctx, chromedp.EmulateViewport(320, 640)))
 	p.open("example=7")
-	for _, key := range []string{"n=4", hugeKey} {
-		for _, view := range []string{"key", "message", "damage&b1.c11=&b1.c12=&ratio=off", "geometry&example=7", "examples", "attack&run=on", "catmap", "picture"} {
+	blocks := []string{"key", "message", "damage&b1.c11=&b1.c12=&ratio=off", "geometry&example=7"}
+	for key, views := range map[string][]string{
+		"n=4":           slices.Concat(blocks, []string{"examples", "attack&run=on", "catmap", "picture"}),
+		hugeKey:         slices.Concat(blocks, []string{"attack&run=on"}),
+		"order=3&n3=40": blocks,
+	} {
+		for _, view := range views {
 			p.jump(key + "&view=" + view)
 			if over := p.eval(`document.documentElement.scrollWidth - document.documentElement.clientWidth`); over != "0" {
 				p.Errorf("%s is %s pixels too wide with %s", view, over, key)

@@ -32,8 +32,9 @@ export async function call(route, request) {
 /** Returns a number, or else the text itself, so that the server reports it. */
 export const numeric = (text) => (text.trim() !== "" && Number.isFinite(Number(text)) ? Number(text) : text);
 
-export function keyRequest({ family, k, u, start, t, d, m0, n, perm }) {
-  return { key: { family, k, u, start, t, d, m0, n, perm } };
+/** The state holds a key of each order, so that switching between them loses neither. */
+export function keyRequest({ order, family, k, u, start, t, d, m0, n, perm, family3, u3, start3, n3 }) {
+  return { key: order === "2" ? { family, k, u, start, t, d, m0, n, perm } : { order, family: family3, u: u3, start: start3, n: n3 } };
 }
 
 export function encryptRequest(s) {

@@ -66,7 +66,7 @@ function labelled(label, inputs, options, ...content) {
 }
 
 export function text(name, label, options = {}) {
-  const input = options.rows ? h("textarea", { name, rows: options.rows, spellcheck: "false" }) : textInput({ name });
+  const input = options.rows ? h("textarea", { name, rows: options.rows, spellcheck: "false" }) : textInput({ name, placeholder: options.placeholder });
   const set = bind(name, options, (value) => assign(input, value));
   input.addEventListener("input", () => set(input.value));
   return labelled(label, [input], options, input);
@@ -131,7 +131,7 @@ export function cells(name, label, rows, columns, letter, options = {}) {
   });
   function changed(input) {
     // A whole matrix may be pasted into any cell.
-    const pasted = input.value.split(/[\s,;[\]()]+/).filter(Boolean);
+    const pasted = input.value.split(/[\s,;&|\\[\]{}()]+/).filter((word) => /\d/.test(word));
     set(pasted.length === inputs.length ? pasted.join(",") : joined());
   }
   return labelled(label, inputs, options, brackets(inputs, columns));

@@ -36,7 +36,7 @@ export function prose(text) {
 export function sentence(text) {
   return prose(text
     .replace(/(^|[ (])-(?=[ \d])/g, "$1−")
-    .replace(/\b([cp])([12]{2})\b/g, "$$$1_{$2}$$")
+    .replace(/\b([cp])([1-3]{2})\b/g, "$$$1_{$2}$$")
     .replace(/\b(det )?[CP]\b|[φμ]/g, "$$$&$$")
     .replace(/\bM([n0])\b/g, "$$M_$1$$")
     .replaceAll("dⁿ", "$d^n$"));

@@ -153,7 +153,7 @@ export function drawStretched(holder, s) {
 export function drawTrue(holder, s) {
   const to = (place) => s.columns.map((column) => column.at(place));
   const plot = frame(holder, {
-    label: "The ciphertext plane, not stretched", height: 9, x: [-0.05, 1.05], y: [-0.05, 1.05],
+    label: "The ciphertext plane, not stretched", height: holder.clientWidth < 200 ? 12 : 9, x: [-0.05, 1.05], y: [-0.05, 1.05],
     xTicks: entryTicks(s.columns[0], 3), yTicks: entryTicks(s.columns[1], 3), xName: "x", yName: "y",
   });
   const { region, points } = common(plot, s, to, 0.2);

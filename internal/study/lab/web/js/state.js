@@ -4,7 +4,8 @@
 const defaults = Object.freeze({
   view: "key", example: "",
   family: "cat", k: "2", u: "2,1,1,1", start: "0,1", t: "3", d: "1", m0: "1,0,1,1", n: "4", perm: "1,2,3,4",
-  alphabet: "letters", text: "Hide and seek in a matrix", range: "0..255", ratio: "on", places: "2",
+  order: "2", family3: "bonacci", u3: "1,1,1,1,0,0,0,1,0", start3: "1,0,0", n3: "14",
+  alphabet: "letters", text: "Hide and seek in a matrix", range: "", ratio: "on", places: "2",
   block: "1", noise: "0", seed: "1", exposed: "off", fault: "erase",
   attack: "ciphertext", known: "4", run: "off", sender: "own",
   secret: "Dear colleague, the examination is on Friday at nine. The first question asks for the inverse of the golden matrix, and the last for a proof that this cipher is safe. Tell nobody.",
@@ -13,10 +14,10 @@ const defaults = Object.freeze({
 });
 
 // "b2.c11" is what arrives in place of c11 in the second block.
-const editName = /^b([1-9]\d{0,3})\.(c[12][12]|det|ratio)$/;
+const editName = /^b([1-9]\d{0,3})\.(c[1-3][1-3]|det|ratio3?)$/;
 
 // An edit replaces one exact ciphertext, and means nothing once these change.
-const shapesCiphertext = ["family", "k", "u", "start", "t", "d", "m0", "n", "perm", "alphabet", "text", "range"];
+const shapesCiphertext = ["family", "k", "u", "start", "t", "d", "m0", "n", "perm", "order", "family3", "u3", "start3", "n3", "alphabet", "text", "range"];
 
 let current = { ...defaults };
 const listeners = [];

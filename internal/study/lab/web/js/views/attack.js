@@ -71,7 +71,7 @@ export default {
   title: "Read the message without the key",
   lede: "Every block is multiplied by the same matrix $M_n$. An attacker who finds that matrix can read everything, and need not know $U$, $n$ or the start vector. Linear algebra is enough to find it.",
   async fetch(s, call) {
-    const key = s.sender === "own" ? keyRequest(s) : await call("keygen", { bits: numeric(s.sender.replace("-bit", "")), seed: 1 });
+    const key = s.sender === "own" ? keyRequest({ ...s, order: "2" }) : await call("keygen", { bits: numeric(s.sender.replace("-bit", "")), seed: 1 });
     const sent = await call("encrypt", { ...key, message: { alphabet: "bytes", text: s.secret } });
     return { sent, result: s.run === "on" && (await call("attack", { ...key, text: s.secret, method: s.attack, known: numeric(s.known) })) };
   },

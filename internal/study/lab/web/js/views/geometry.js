@@ -1,13 +1,14 @@
 // Why a row error needs the column ratio, as a picture and as the paper's table.
 
 import { damageRequest } from "../api.js";
-import { editor, patterns, ratioControls, showVerdict, verdictBox } from "../block.js";
-import { viewLink } from "../controls.js";
+import { atOrder, editor, orderOf, patterns, ratioControls, showVerdict, verdictBox } from "../block.js";
+import { button, shownWhen, viewLink } from "../controls.js";
 import { card, count, h, show, table } from "../dom.js";
 import { brief, number, pair, prose } from "../math.js";
 import { layout } from "../panel.js";
 import { drawPlain, drawStretched, drawTrue, scene } from "../plane.js";
 import { figure, legend } from "../plot.js";
+import { update } from "../state.js";
 
 const rowNames = ["top", "bottom"];
 
@@ -66,26 +67,30 @@ export default {
   tab: "Geometry",
   title: "Why a lost row needs the column ratio",
   lede: "Draw a row of $C$ as a point $(x, y)$. Every valid row lies in a thin region, and $det P$ puts this one on a line. But the line runs along the region, so several rows remain. The column ratio gives a band that cuts across both.",
-  fetch: (s, call) => call("damage", damageRequest(s)),
+  fetch: (s, call) => orderOf(s) === 2 && call("damage", damageRequest(s)),
   build() {
     const received = editor();
     const [stretched, real, plain] = [h("div.plot", { id: "plane" }), h("div.plot"), h("div.plot")];
     const [heading, steps, key, list, which] = [h("span"), h("div"), h("div"), h("div", { id: "solutions" }), h("span", null, "Block")];
     const verdict = verdictBox();
+    const tooLarge = card("This picture is of a 2×2 block",
+      h("p", null, "A row of a 3×3 block is a point in space, and does not fit on a page. The ", viewLink("damage", null, "Damage"), " view follows the decoder at either size."),
+      h("div.buttons", null, button("Switch to 2×2", () => update({ order: "2" }), { id: "flatten", class: "primary" })));
     return {
-      node: layout("Change the damage",
+      node: h("div", null, shownWhen(atOrder(3), tooLarge), shownWhen(atOrder(2), layout("Change the damage",
         [
           h("div.field", null, h("p.label", null, which, ", as received"), received.node),
-          patterns(received, ["Top row", "c11", "c12"], ["Bottom row", "c21", "c22"]), ratioControls(),
+          patterns(received, ["Top row", (row) => row === 0], ["Bottom row", (row) => row === 1]), ratioControls(),
           h("p.hint", null, viewLink("damage", null, "Follow the decoder’s steps, or pick another block")),
         ],
         h("div.results.stack", null,
           card(heading, steps, h("div.planes", null,
             figure("The ciphertext row $(x, y)$, with the thin region stretched open", stretched),
-            h("div.insets", null, figure("The same, not stretched", real), figure("The same, decrypted", plain))), key, verdict),
+            h("div.insets", null, figure("Not stretched", real), figure("Decrypted", plain))), key, verdict),
           card("The solutions on the line",
-            h("p", null, prose("Down the table $x/y$ hardly moves, so $φ$ cannot tell the solutions apart. The column ratio changes at every step.")), list))),
+            h("p", null, prose("Down the table $x/y$ hardly moves, so $φ$ cannot tell the solutions apart. The column ratio changes at every step.")), list))))),
       render(reply, state) {
+        if (!reply) return;
         const [g, block, s] = [reply.geometry, reply.blocks[reply.block], scene(reply)];
         const whole = [0, 1].every((i) => block.received.c[2 * g.row + i] === block.sent.c[2 * g.row + i]);
         received.render(block);

@@ -1,9 +1,10 @@
 // The key, its coding matrix, and the ratios that approach φ.
 
 import { call, keyRequest } from "../api.js";
+import { atOrder, orderControl } from "../block.js";
 import { busy } from "../busy.js";
-import { button, buttons, cells, counter, select, text } from "../controls.js";
-import { card, facts, h, show, svg, table } from "../dom.js";
+import { button, buttons, cells, counter, select, shownWhen, text, viewLink } from "../controls.js";
+import { card, count, facts, h, show, svg, table } from "../dom.js";
 import { formula, matrix, number, product, prose, term } from "../math.js";
 import { layout } from "../panel.js";
 import { figure, frame, legend, ticks } from "../plot.js";
@@ -37,7 +38,26 @@ function otherKeys() {
     preset("Slow ratios", "1,1,0,1", "1,1"), preset("No limit", "1,-1,1,0", "3,1"), button("Random", random, { id: "random" }), back);
 }
 
-function controls() {
+const controls = () => [
+  orderControl(), shownWhen(atOrder(2), h("div.group", null, order2Controls())), shownWhen(atOrder(3), h("div.group", null, order3Controls())),
+];
+
+function order3Controls() {
+  const named = { bonacci: "1,1,1,1,0,0,0,1,0", qp: "1,1,0,0,0,1,1,0,0" };
+  const own = (s) => !Object.hasOwn(named, s.family3);
+  return [
+    select("family3", "Family", { bonacci: "Tribonacci", qp: "Stakhov’s Q₂", unimodular: "Any unimodular matrix" }, { field: "key.family" }),
+    cells("u3", "Matrix $U$, with $det U = ±1$", 3, 3, "U", {
+      field: "key.u", get: (s) => (own(s) ? s.u3 : named[s.family3]), set: (u3) => update({ family3: "unimodular", u3 }),
+    }),
+    cells("start3", "Start vector $v$", 3, 1, "Start vector", {
+      field: "key.start", when: own, hint: "The columns of $M_0$ are $U^2v$, $Uv$ and $v$.",
+    }),
+    counter("n3", "Power $n$", 60, { field: "key.n" }),
+  ];
+}
+
+function order2Controls() {
   const recurrence = (s) => s.family === "recurrence";
   // Typing over a named family's matrix makes it a key of one's own.
   const own = (name) => ({
@@ -64,6 +84,8 @@ function limit({ phi, speed }) {
   return number(speed === "harmonic" ? phi.exact : `${phi.decimal.slice(0, -6)}…`);
 }
 
+const division = (det, name) => prose(/^-?1$/.test(det) ? "Decryption needs no division." : `Decryption divides by ${name}.`);
+
 function codingMatrix(key) {
   const power = (name, m) => term(name, matrix(m), h("span.power", null, String(key.n)));
   const initial = term("$M_0$", matrix(key.m0));
@@ -71,10 +93,10 @@ function codingMatrix(key) {
     product(
       key.u ? [power("$U^n$", key.u), initial] : [initial, power("$S^n$", key.s)],
       term("$M_n$", h("span.answer", { id: "mn" }, matrix(key.mn)))),
-    facts(
+    key.order > 2 ? facts([prose("$det M_n$"), number(key.det), division(key.det, "$det M_n$")], ["Largest entry", count(key.bits, "bit")]) : facts(
       [prose("Trace $t$"), number(key.t)],
       [prose("Determinant $d$"), number(String(key.d))],
-      [prose("$μ = det M_0$"), number(key.mu), prose(/^-?1$/.test(key.mu) ? "Decryption needs no division." : "Decryption divides by $μ$.")],
+      [prose("$μ = det M_0$"), number(key.mu), division(key.mu, "$μ$")],
       [prose("Limit of the ratios, $φ$"), limit(key), key.speed === "exponential" && formula(key.phi.exact)]),
   ];
 }
@@ -131,14 +153,18 @@ export default {
     const [accuracy, marks] = [figure("How close each ratio is to $φ$", errors), h("div")];
     const node = layout("Change the key", controls(), h("div.results.stack", null,
       card("The coding matrix", top),
-      card("The ratios", verdict,
-        h("div.pair", null, figure("The ratios of the sequences $A$ and $B$", ratios), accuracy), marks),
-      card("The sequences",
-        h("p", null, prose("The top row of $M_n$ is $(A_{n+1}, A_n)$, and the bottom row is $(B_{n+1}, B_n)$. Both sequences obey $x_{n+1} = t·x_n - d·x_{n-1}$.")), terms)));
+      shownWhen(atOrder(3), card("Beyond the paper",
+        h("p", null, prose("The paper’s matrices are 2×2. The same idea works at 3×3: nine symbols make a block, and a row is valid if it decrypts to symbols of the alphabet. The larger $M_n$ is, the fewer entries of a row are needed to find the rest.")),
+        h("p", null, "Now ", viewLink("message", null, "encrypt a message"), " with this key, or ", viewLink("damage", null, "damage one"), "."))),
+      shownWhen(atOrder(2), card("The ratios", verdict,
+        h("div.pair", null, figure("The ratios of the sequences $A$ and $B$", ratios), accuracy), marks)),
+      shownWhen(atOrder(2), card("The sequences",
+        h("p", null, prose("The top row of $M_n$ is $(A_{n+1}, A_n)$, and the bottom row is $(B_{n+1}, B_n)$. Both sequences obey $x_{n+1} = t·x_n - d·x_{n-1}$.")), terms))));
     return {
       node,
       render(key) {
         show(top, codingMatrix(key));
+        if (key.order > 2) return;
         show(verdict, h("strong", null, headlines[key.speed]), prose(outcomes[key.speed]));
         accuracy.hidden = !key.phi;
         show(marks, legend(["a", "$A_{n+1}/A_n$"], ["b", "$B_{n+1}/B_n$"], key.phi && ["level", "$φ$"], key.n < key.terms.length && ["cursor", "this key’s $n$"]));
