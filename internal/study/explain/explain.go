@@ -79,7 +79,7 @@ func ratioCheck(check unimod.Check, row int, c11, entry *big.Int, r unimod.Ratio
 	}
 	lines := []string{fmt.Sprintf("%s/c11 ≈ %s, but the column ratio is %v.", name, quotient(entry, c11, int(r.Places)+2), r)}
 	if r.Matches(unimod.Matrix{0: entry, 2: c11}) {
-		lines = append(lines, fmt.Sprintf("Its reciprocal, c11/%s, does round to %v: the ratio may be upside down.", name, r))
+		lines[0] += fmt.Sprintf(" Its reciprocal, c11/%s, does round to %v: the ratio may be upside down.", name, r)
 	}
 	return lines
 }

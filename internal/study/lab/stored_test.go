@@ -10,9 +10,14 @@ import (
 // TestStoredReplies holds later releases to the first version of the routes. The
 // stored replies leave out what may change: sentences, approximate figures and
 // the container's size.
-// The file is never regenerated.
+// The files are never regenerated.
 func TestStoredReplies(t *testing.T) {
-	data, err := os.ReadFile("testdata/v1.json")
+	checkStored(t, "testdata/v1.json")
+	checkStored(t, "testdata/v1-additions.json")
+}
+
+func checkStored(t *testing.T, name string) {
+	data, err := os.ReadFile(name)
 	if err != nil {
 		t.Fatal(err)
 	}
