@@ -15,7 +15,7 @@ const methods = {
 
 const needs = {
   ciphertext: "This attack finds a few possible readings, and picks the one most like English. Give it a sentence or two.",
-  known: "Any text will do. The known start must hold two rows of $P$ that are not multiples of each other.",
+  known: "One known block is usually enough to find the matrix. A few more settle the order of the symbols.",
   chosen: "Any text will do. The key is found from the attacker’s own blocks.",
 };
 
