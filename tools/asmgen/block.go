@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	plainSize   = 12
-	blockSize   = 18
+	plainSize = 12
+	blockSize = 18
 	// A step takes this many vectors, with one block in each 16-byte lane. Lane l
 	// of vector v holds block 4l+v, so that packing leaves the faults in order.
 	stepVectors = 4

@@ -15,6 +15,7 @@ import (
 //go:generate go run . -pkg wordcode -out ../../internal/wordcode/kernel_amd64.s -stubs ../../internal/wordcode/stubs_amd64.go
 //go:generate go run . -pkg shard -out ../../container/internal/shard/kernel_amd64.s -stubs ../../container/internal/shard/stubs_amd64.go
 //go:generate go run . -pkg block -out ../../container/internal/block/kernel_amd64.s -stubs ../../container/internal/block/stubs_amd64.go
+//go:generate go run . -pkg outer -out ../../container/internal/outer/kernel_amd64.s -stubs ../../container/internal/outer/stubs_amd64.go
 //go:generate go run . -pkg buffer -out ../../container/internal/buffer/kernel_amd64.s -stubs ../../container/internal/buffer/stubs_amd64.go
 
 func main() {
@@ -34,6 +35,10 @@ func main() {
 			w.encodeBlocks()
 			w.decodeBlocks()
 		}
+		sift()
+	case "outer":
+		split()
+		combine()
 	case "buffer":
 		stream()
 	default:

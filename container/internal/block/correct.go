@@ -1,6 +1,7 @@
 package block
 
 import (
+	"encoding/binary"
 	"math/bits"
 
 	"github.com/unimod-go/unimod/container/internal/shard"
@@ -28,118 +29,96 @@ var (
 // it also tries five flips, a wrong byte beside a flip, and two neighbouring
 // bytes, and takes up to a hundred times as long over a shard that needs it.
 func Correct(data, stored, pad []byte, seed uint32, want uint64, deep bool) (fixed uint64) {
-	m := mender{effort: &quickEffort, near: near()}
+	m := mender{effort: &quickEffort, search: search{near: near(), kernel: bestKernel()}}
 	if deep {
 		m.effort = &deepEffort
 	}
-	k := bestKernel()
-	for want &= 1<<(len(stored)/ShardSize) - 1; want != 0; want &= want - 1 {
+	// The dearest pairs of rows are so many that the check number cannot tell them apart.
+	m.search.maxRows = m.maxCost - flipCost
+	// The kernels are fastest on many shards at once, so take each run in want.
+	for want &= 1<<(len(stored)/ShardSize) - 1; want != 0; want &= want + want&-want {
 		i := bits.TrailingZeros64(want)
-		m.data, m.stored, m.pad = data[i*shard.DataSize:], (*[ShardSize]byte)(stored[i*ShardSize:]), pad[i*shard.Size:]
-		m.seed = seed + uint32(i)
-		var faults [1]uint16
-		k.decode(m.plain[:], m.stored[:], faults[:])
-		if m.mend(faults[0]) {
-			fixed |= 1 << i
+		n := bits.TrailingZeros64(^(want >> i))
+		fixed |= m.mend(data[i*shard.DataSize:], stored[i*ShardSize:][:n*ShardSize], pad[i*shard.Size:], seed+uint32(i)) << i
+	}
+	return fixed
+}
+
+// A mender corrects shards. A block has too little redundancy to prove a
+// correction right, so only the CRC decides.
+type mender struct {
+	*effort
+	search search
+	plain  [maxShards*shard.Size + spill]byte // the likeliest blocks
+	costs  [maxShards][shardBlocks]uint8      // and their costs
+}
+
+// A patient is one shard under correction.
+type patient struct {
+	stored *storedShard
+	plain  *[shard.Size]byte
+	costs  *[shardBlocks]uint8
+	faults uint16 // the blocks that are no codewords
+}
+
+// mend corrects a run of shards, and returns those that then pass their CRC.
+func (m *mender) mend(data, stored, pad []byte, seed uint32) (fixed uint64) {
+	n := len(stored) / ShardSize
+	var faults [maxShards]uint16
+	m.search.kernel.decode(m.plain[:], stored, faults[:n])
+	patientAt := func(i int) patient {
+		return patient{(*storedShard)(stored[i*ShardSize:]), (*[shard.Size]byte)(m.plain[i*shard.Size:]), &m.costs[i], faults[i]}
+	}
+	for i := range n {
+		fixed |= uint64(count(m.chooseBlocks(patientAt(i)))) << i
+	}
+	for failed := fixed & shard.Unpack(data, m.plain[:n*shard.Size], pad, seed); failed != 0; failed &= failed - 1 {
+		i := bits.TrailingZeros64(failed)
+		if !m.tryRivals(patientAt(i), data[i*shard.DataSize:], pad[i*shard.Size:], seed+uint32(i)) {
+			fixed &^= 1 << i
 		}
 	}
 	return fixed
 }
 
-// A mender corrects one shard at a time. A block has too little redundancy to
-// prove a correction right, so only the CRC decides.
-type mender struct {
-	*effort
-	near      *nearTables
-	data, pad []byte
-	stored    *[ShardSize]byte
-	seed      uint32
-
-	plain [shard.Size + spill]byte // the likeliest blocks
-	costs [shardBlocks]int         // and their costs
-}
-
-func (m *mender) block(b int) word { return load(blockAt(m.stored[:], b)) }
-
-func (m *mender) passes() bool { return shard.Unpack(m.data, m.plain[:shard.Size], m.pad, m.seed) == 0 }
-
-// mend corrects the blocks in faults, which are no codewords.
-func (m *mender) mend(faults uint16) bool {
-	if faults == 1<<shardBlocks-1 && m.isNoise() {
+// chooseBlocks puts the likeliest codeword in the place of each faulty block. It
+// fails if one has none.
+func (m *mender) chooseBlocks(p patient) bool {
+	if p.faults == 1<<shardBlocks-1 && p.stored.isNoise() {
 		return false
 	}
-	var hard uint16
-	for left := faults; left != 0; left &= left - 1 {
-		b := bits.TrailingZeros16(left)
-		hard |= uint16(count(!m.mendSingles(b))) << b
+	hard := m.search.near.undoSingles(p)
+	if hard != 0 && p.stored.isOverwritten(hard) {
+		return false
 	}
-	if hard == 0 && m.passes() {
-		return true
-	}
-	return faults != 0 && !m.isOverwritten(hard) && m.mendHard(faults, hard)
-}
-
-// mendSingles is a short cut for the commonest damage: at most one flip in each
-// row and one in the check number, or anything in the check number alone.
-func (m *mender) mendSingles(b int) bool {
-	w := m.block(b)
-	first, second := m.near.single[syndrome(w.rows[0])], m.near.single[syndrome(w.rows[1])]
-	top, bottom := divide(w.rows[0]^first), divide(w.rows[1]^second)
-	putSymbols(plainAt(m.plain[:], b), top, bottom)
-	differ := checkNumber(top, bottom) ^ w.check
-	m.costs[b] = flipCost * (count(first != 0) + count(second != 0) + count(differ != 0))
-	invalid := (top.x | top.y | bottom.x | bottom.y) >> symbolBits
-	return invalid|uint32(differ&(differ-1)) == 0 || invalid == 0 && first|second == 0
-}
-
-// mendHard searches for the blocks in hard, and if need be for rivals to all in faults.
-func (m *mender) mendHard(faults, hard uint16) bool {
-	s := search{near: m.near}
-	for left := hard; left != 0; left &= left - 1 {
-		b := bits.TrailingZeros16(left)
-		found := s.run(m.block(b), m.kinds, m.maxCost, -1)
+	for ; hard != 0; hard &= hard - 1 {
+		b := bits.TrailingZeros16(hard)
+		found := m.search.run(p.stored.block(b), m.kinds, m.maxCost, -1)
 		if len(found) == 0 {
 			return false
 		}
-		putSymbols(plainAt(m.plain[:], b), found[0].rows[0], found[0].rows[1])
-		m.costs[b] = found[0].cost
+		putSymbols(plainAt(p.plain[:], b), found[0].rows[0], found[0].rows[1])
+		p.costs[b] = uint8(found[0].cost)
 	}
-	return hard != 0 && m.passes() || m.tryRivals(&s, faults)
+	return true
 }
 
-// isNoise reports whether the shard lacks two valid rows. Random bytes make one
-// in 65,536, and damage that can be corrected spares about ten of the 32.
-func (m *mender) isNoise() bool {
-	valid := 0
-	for b := 0; b < shardBlocks && valid < 2; b++ {
-		w := m.block(b)
-		valid += count(divide(w.rows[0]).valid()) + count(divide(w.rows[1]).valid())
+// undoSingles is a short cut for the commonest damage: at most one flip in each
+// row and one in the check number, or anything in the check number alone. It
+// returns the blocks that need more.
+func (t *nearTables) undoSingles(p patient) (hard uint16) {
+	for left := uint32(p.faults); left != 0; left &= left - 1 {
+		b := bits.TrailingZeros32(left) & (shardBlocks - 1)
+		stored := (*[blockSize]byte)(p.stored[b*blockSize:])
+		upper, lower := binary.LittleEndian.Uint64(stored[:]), binary.LittleEndian.Uint64(stored[8:])
+		first, second := t.single[syndrome(upper)], t.single[syndrome(lower)]
+		flips := count(first != 0) + count(second != 0)
+		top, bottom := divide(upper^first), divide(lower^second)
+		differ := checkNumber(top, bottom) ^ binary.LittleEndian.Uint16(stored[16:])
+		p.costs[b] = uint8(flipCost * (flips + count(differ != 0)))
+		doubt := (top.x|top.y|bottom.x|bottom.y)>>symbolBits | uint32(differ&(differ-1))*uint32(flips)
+		hard |= uint16(count(doubt != 0)) << b
+		putSymbols(plainAt(p.plain[:], b), top, bottom)
 	}
-	return valid < 2
-}
-
-// isOverwritten reports whether one end of the shard is zeros or noise, as at the
-// edge of a hole. Searching there would be slow and in vain.
-func (m *mender) isOverwritten(hard uint16) bool {
-	if m.block(0) == (word{}) || m.block(shardBlocks-1) == (word{}) {
-		return true
-	}
-	for _, first := range []int{0, shardBlocks - 3} {
-		far := hard>>first&7 == 7
-		for b := first; far && b < first+3; b++ {
-			w := m.block(b)
-			far = !inRange(w.rows[0]) && !inRange(w.rows[1])
-		}
-		if far {
-			return true
-		}
-	}
-	return false
-}
-
-// inRange reports whether c·Mn⁻¹, in rational numbers, lies among the symbols. One
-// random row in fifty does, and only damage to the top bits moves a row out.
-func inRange(c uint64) bool {
-	a, b := uint64(uint32(c)), c>>32
-	return b*m21-a*m22 <= modulus*maxSymbol && a*m12-b*m11 <= modulus*maxSymbol
+	return hard
 }

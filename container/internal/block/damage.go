@@ -1,6 +1,6 @@
 package block
 
-import "encoding/binary"
+import "math/bits"
 
 // The cost of damage is about minus the logarithm of its chance.
 const (
@@ -30,7 +30,7 @@ var damageCost = [...]int{
 // undo offers the search every row that d could have turned into row i.
 func (s *search) undo(d damage, i int) {
 	c := s.received.rows[i]
-	s.side, s.cost, s.keep = i, damageCost[d], d <= threeFlips
+	s.side, s.cost = i, damageCost[d]
 	switch d {
 	case oneByte:
 		s.undoByte(c, 0, 8)
@@ -45,85 +45,66 @@ func (s *search) undo(d damage, i int) {
 			}
 		}
 	default:
-		s.noteFlips(c)
-		s.undoFlips(c, 0, s.cost/flipCost)
+		s.undoFlips(triples(), c, 0, s.cost/flipCost)
 	}
+	s.flush()
 }
 
-// undoTwo offers the rows within two flips of row i.
+// undoTwo keeps the valid rows within two flips of row i.
 func (s *search) undoTwo(i int) {
-	c := s.received.rows[i]
+	c, k := s.received.rows[i], &s.kept[i]
 	syn := syndrome(c)
-	s.side, s.keep = i, true
-	if mask := s.near.single[syn]; mask != 0 || syn == 0 {
-		s.cost = flipCost * int(min(syn, 1))
-		s.offer([]uint64{c ^ mask})
+	k.n = 0
+	k.add(divide(c^s.near.single[syn]), flipCost*int(min(syn, 1)))
+	var possible uint64
+	pairs := s.near.pairs[syn]
+	for j := len(pairs) - 1; j >= 0; j-- {
+		possible += possible + uint64(count(c&pairs[j].mask == pairs[j].value))
 	}
-	n := 0
-	for _, p := range s.near.pairs.of(syn) {
-		s.batch[n%len(s.batch)] = c ^ p.mask
-		n += count(c&p.mask == p.value)
+	for ; possible != 0; possible &= possible - 1 {
+		k.add(divide(c^pairs[bits.TrailingZeros64(possible)].mask), 2*flipCost)
 	}
-	s.cost = 2 * flipCost
-	s.offer(s.batch[:n])
 }
 
 // undoByte solves for each byte of c from first to before end. The syndrome gives
 // the byte's value modulo 1319, which is a byte one time in five.
 func (s *search) undoByte(c uint64, first, end int) {
-	n, syn := 0, syndrome(c)
+	syn := syndrome(c)
 	for at := first; at < end; at++ {
 		shift := 8 * at & 63
 		old := uint32(c >> shift & 0xff)
-		value := (old + syn*s.near.undo[at]) % modulus
-		s.batch[n] = c ^ uint64(old^value)<<shift
-		n += count(value <= 0xff && value != old)
+		if value := (old + syn*s.near.undo[at]) % modulus; value <= 0xff && value != old {
+			s.batch[s.waiting] = divide(c ^ uint64(old^value)<<shift)
+			s.waiting++
+		}
 	}
-	if n > 0 {
-		s.offer(s.batch[:n])
-	}
-}
-
-// noteFlips marks the flips that could have left the bits of c as they are.
-func (s *search) noteFlips(c uint64) {
-	const ones = 0x0101010101010101
-	for at := 0; at < rowBits; at += 8 {
-		set := (c>>at&0xff*ones&0x8040201008040201 + 0x7f*ones) >> 7 & ones // a byte for each bit
-		binary.LittleEndian.PutUint64(s.possible[at:], set^ones)
-		binary.LittleEndian.PutUint64(s.possible[rowBits+at:], set)
+	if s.waiting >= batchSize {
+		s.flush()
 	}
 }
 
 // undoFlips offers the rows at three or more flips from c, none below bit from.
 // It tries all but the highest three, and looks those up.
-func (s *search) undoFlips(c uint64, from flip, flips int) {
+func (s *search) undoFlips(t *tripleTable, c uint64, from flip, flips int) {
 	if flips > 3 {
 		for bit := from; int(bit) <= rowBits-flips && s.worthwhile(s.cost, s.side); bit++ {
-			s.undoFlips(c^bit.mask(), bit+1, flips-1)
+			s.undoFlips(t, c^bit.mask(), bit+1, flips-1)
 		}
 		return
 	}
-	list := triples().of(syndrome(c))
-	n := s.sift(list, from)
-	for i, at := range s.sifted[:n] {
-		t := list[at]
-		s.batch[i] = c ^ t.f.mask() ^ t.g.mask() ^ t.h.mask()
-	}
-	s.offer(s.batch[:n])
-}
-
-// sift notes which of the triples are possible, and returns how many. It is the
-// innermost loop, and has no branch that depends on the row.
-func (s *search) sift(list []triple, from flip) (n uint) {
-	for i := range list {
-		t := &list[i]
-		if t.f%rowBits < from {
-			break
+	var found tripleSet
+	sheaves, n := t.find(&found, s.kernel, c, from), s.waiting
+	// Two sheaves at a time, because the end of each loop is a surprise to the processor.
+	for i := 0; i < len(sheaves); i += 2 {
+		for set := uint64(found[i]) | uint64(found[i+1])<<sheafSize; set != 0; set &= set - 1 {
+			at := bits.TrailingZeros64(set)
+			s.batch[n] = divide(c ^ sheaves[i+at>>5].mask(at))
+			n++
 		}
-		s.sifted[n%batchSize] = uint16(i)
-		n += uint(s.possible[t.f] & s.possible[t.g] & s.possible[t.h])
 	}
-	return n
+	if s.waiting = n; n >= batchSize {
+		s.flush()
+	}
 }
 
 // count compiles without a branch.

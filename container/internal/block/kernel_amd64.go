@@ -35,3 +35,11 @@ func (k kernel) decodeVectors(plain, stored *byte, faults *uint16, blocks int) {
 		decodeAVX2(&laneConstants[0][0], plain, stored, faults, blocks)
 	}
 }
+
+func (k kernel) sift(found *tripleSet, sheaves []sheaf, c uint64) {
+	if k == generic {
+		siftGeneric(found, sheaves, c)
+	} else {
+		siftAVX2(&found[0], (*byte)(&sheaves[0][0][0]), len(sheaves), c)
+	}
+}

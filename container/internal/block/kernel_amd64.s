@@ -421,3 +421,56 @@ step:
 	JNZ             step
 	VZEROUPPER
 	RET
+
+// func siftAVX2(possible *uint32, sheaves *byte, count int, row uint64)
+// Requires: AVX, AVX2
+TEXT ·siftAVX2(SB), NOSPLIT, $0-32
+	MOVQ         possible+0(FP), AX
+	MOVQ         sheaves+8(FP), CX
+	MOVQ         count+16(FP), DX
+	MOVQ         row+24(FP), BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	NOTQ         BX
+	VMOVQ        BX, X1
+	VPBROADCASTQ X1, Y1
+	VPUNPCKLQDQ  Y1, Y0, Y0
+	MOVQ         $0x8040201008040201, BX
+	VMOVQ        BX, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         $0x0f0f0f0f0f0f0f0f, BX
+	VMOVQ        BX, X2
+	VPBROADCASTQ X2, Y2
+	VPXOR        Y2, Y2, Y3
+
+sheaf:
+	VMOVDQU   (CX), Y4
+	VPSRLQ    $0x03, Y4, Y5
+	VPAND     Y2, Y5, Y5
+	VPSHUFB   Y5, Y0, Y5
+	VPSHUFB   Y4, Y1, Y4
+	VPAND     Y5, Y4, Y4
+	VPOR      Y3, Y4, Y4
+	VMOVDQU   32(CX), Y5
+	VPSRLQ    $0x03, Y5, Y6
+	VPAND     Y2, Y6, Y6
+	VPSHUFB   Y6, Y0, Y6
+	VPSHUFB   Y5, Y1, Y5
+	VPAND     Y6, Y5, Y5
+	VPOR      Y4, Y5, Y4
+	VMOVDQU   64(CX), Y5
+	VPSRLQ    $0x03, Y5, Y6
+	VPAND     Y2, Y6, Y6
+	VPSHUFB   Y6, Y0, Y6
+	VPSHUFB   Y5, Y1, Y5
+	VPAND     Y6, Y5, Y5
+	VPOR      Y4, Y5, Y4
+	VPCMPEQB  Y3, Y4, Y4
+	VPMOVMSKB Y4, BX
+	MOVL      BX, (AX)
+	ADDQ      $0x04, AX
+	ADDQ      $0x60, CX
+	DECQ      DX
+	JNZ       sheaf
+	VZEROUPPER
+	RET

@@ -15,6 +15,8 @@ func (kernel) decodeVectors(plain, stored *byte, faults *uint16, blocks int) {
 	decodeNEON(&laneConstants[0][0], plain, stored, faults, blocks)
 }
 
+func (kernel) sift(found *tripleSet, sheaves []sheaf, c uint64) { siftGeneric(found, sheaves, c) }
+
 //go:noescape
 func encodeNEON(constants *uint32, stored, plain *byte, blocks int)
 

@@ -23,3 +23,8 @@ func encodeAVX512(constants *uint32, stored *byte, plain *byte, blocks int)
 //
 //go:noescape
 func decodeAVX512(constants *uint32, plain *byte, stored *byte, faults *uint16, blocks int)
+
+// siftAVX2 sets a bit for each triple of one or more sheaves that could have left the row.
+//
+//go:noescape
+func siftAVX2(possible *uint32, sheaves *byte, count int, row uint64)

@@ -28,51 +28,36 @@ func flipSyndromes() (of [2 * rowBits]uint32) {
 	return of
 }
 
-// An index lists patterns of flips by their syndrome.
-type index[T any] struct {
-	start    [modulus + 1]uint32
-	patterns []T
-}
-
-func (x *index[T]) of(syndrome uint32) []T { return x.patterns[x.start[syndrome]:x.start[syndrome+1]] }
-
-// fill is a counting sort, which leaves each list in the reverse order of each.
-func (x *index[T]) fill(each func(visit func(syndrome uint32, pattern T))) {
-	each(func(s uint32, _ T) { x.start[s]++ })
-	for s := range modulus {
-		x.start[s+1] += x.start[s]
-	}
-	x.patterns = make([]T, x.start[modulus])
-	each(func(s uint32, pattern T) {
-		x.start[s]--
-		x.patterns[x.start[s]] = pattern
-	})
-}
-
 // A pair of flips can explain a row c if c&mask == value.
 type pair struct{ mask, value uint64 }
 
-// nearTables find the damage that is common. They take 140 KiB.
+// nearTables find the damage that is common. They take 180 KiB.
 type nearTables struct {
-	single [modulus]uint64 // the bit whose flip gives a syndrome; no two give the same
-	pairs  index[pair]     // about six for each syndrome
-	undo   [8]uint32       // what to add to each byte of a row to take one off its syndrome
+	single    [modulus]uint64      // the bit whose flip gives a syndrome; no two give the same
+	pairs     [modulus][]pair      // about six for each syndrome
+	undo      [8]uint32            // what to add to each byte of a row to take one off its syndrome
+	plausible [1 << 16 / 64]uint64 // see confirms
 }
 
+// confirms reports whether two check numbers that differ in these bits are near
+// enough for a block to be a candidate.
+func (t *nearTables) confirms(differ uint16) bool { return t.plausible[differ/64]>>(differ%64)&1 != 0 }
+
 var near = sync.OnceValue(func() *nearTables {
-	t, of := new(nearTables), flipSyndromes()
-	for f, s := range of {
+	t := new(nearTables)
+	for f, s := range flipSyndromes() {
 		t.single[s] = flip(f).mask()
 	}
-	t.pairs.fill(func(visit func(uint32, pair)) {
-		for f := range flip(len(of)) {
-			for g := range f {
-				if f.mask() != g.mask() {
-					visit((of[f]+of[g])%modulus, pair{f.mask() | g.mask(), f.value() | g.value()})
-				}
-			}
-		}
-	})
+	var sizes [modulus]int
+	eachPair(func(s uint32, _ pair) { sizes[s]++ })
+	room := make([]pair, 4*rowBits*(rowBits-1)/2)
+	for s, n := range sizes {
+		t.pairs[s], room = room[:0:n], room[n:]
+	}
+	eachPair(func(s uint32, p pair) { t.pairs[s] = append(t.pairs[s], p) })
+	for differ := range 1 << 16 {
+		t.plausible[differ/64] |= uint64(count(checkCost(uint16(differ)) <= maxCheckCost)) << (differ % 64)
+	}
 	for i := range t.undo {
 		for s := syndrome(1 << (8 * i)); t.undo[i]*s%modulus != modulus-1; {
 			t.undo[i]++
@@ -81,24 +66,13 @@ var near = sync.OnceValue(func() *nearTables {
 	return t
 })
 
-// A triple is three flips, the lowest bit first.
-type triple struct{ f, g, h flip }
-
-// triples has about 250 for each syndrome, in descending order of their lowest
-// bits. It takes 1 MiB, and only heavy damage needs it.
-var triples = sync.OnceValue(func() *index[triple] {
-	x, of := new(index[triple]), flipSyndromes()
-	x.fill(func(visit func(uint32, triple)) {
-		for i := range flip(rowBits) {
-			for j := i + 1; j < rowBits; j++ {
-				for k := j + 1; k < rowBits; k++ {
-					for ones := range flip(8) {
-						t := triple{i + ones&1*rowBits, j + ones>>1&1*rowBits, k + ones>>2*rowBits}
-						visit((of[t.f]+of[t.g]+of[t.h])%modulus, t)
-					}
-				}
+func eachPair(visit func(syndrome uint32, p pair)) {
+	of := flipSyndromes()
+	for f := range flip(len(of)) {
+		for g := range f {
+			if f.mask() != g.mask() {
+				visit((of[f]+of[g])%modulus, pair{f.mask() | g.mask(), f.value() | g.value()})
 			}
 		}
-	})
-	return x
-})
+	}
+}

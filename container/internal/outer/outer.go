@@ -2,6 +2,8 @@
 //
 // The codec is reedsolomon's Leopard over GF(2⁸). That library does not promise
 // stable output, so the tests hold it to the definition in the format document.
+// Where the processor has vectors, a solver does the jobs at which the codec is
+// slow: small tables, and columns that each have their own losses.
 package outer
 
 import (
@@ -43,6 +45,19 @@ func (t Table) Rows() int { return t.Data + t.Parity }
 // RowSize is the length of a row in bytes.
 func (t Table) RowSize() int { return t.Columns * shard.DataSize }
 
+func (t Table) start(row int) int { return row * t.RowSize() }
+
+// small reports whether the solver can encode all of t in about the time that
+// the codec takes to set itself up.
+func (t Table) small() bool { return t.RowSize() <= 32<<20/(t.Data*t.Parity) }
+
+func (t Table) check() error {
+	if t.Data < 1 || t.Data > MaxData(t.Parity) {
+		return fmt.Errorf("outer code: there is none of %d+%d rows", t.Data, t.Parity)
+	}
+	return nil
+}
+
 func (t Table) shard(row, column int) []byte {
 	return t.Bytes[(row*t.Columns+column)*shard.DataSize:][:shard.DataSize]
 }
@@ -52,6 +67,9 @@ type Coder struct {
 	data, parity int
 	codec        reedsolomon.Encoder
 	work         workspace
+	solver       solver
+	syndromes    []byte
+	known        [MaxShards]uint8
 	rows         [MaxShards][]byte
 	column       [MaxShards][shard.Size]byte
 }
@@ -72,31 +90,51 @@ func (c *Coder) prepare(t Table) error {
 
 // Encode fills bytes from to end of each parity row.
 func (c *Coder) Encode(t Table, from, end int) error {
+	if err := t.check(); err != nil {
+		return err
+	}
+	if !t.small() || end-from < stripSize || !canSolve() {
+		return c.encodeWithCodec(t, from, end)
+	}
+	var rows [MaxShards]uint8
+	for r := range rows {
+		rows[r] = uint8(r)
+	}
+	c.solver.plan(t, rows[:t.Data], rows[t.Data:t.Rows()], 0, t.start)
+	c.solver.run(t.Bytes[from:], t.Bytes[from:], end-from)
+	return nil
+}
+
+func (c *Coder) encodeWithCodec(t Table, from, end int) error {
+	return c.encodeRows(t, end-from, func(row int) []byte { return t.Bytes[t.start(row)+from:] })
+}
+
+// encodeRows runs the codec on the first size bytes of each row.
+func (c *Coder) encodeRows(t Table, size int, row func(int) []byte) error {
 	if err := c.prepare(t); err != nil {
 		return err
 	}
-	rows, size := c.rows[:t.Rows()], t.RowSize()
-	whole := from + (end-from)/align*align
-	if whole > from {
+	rows, whole := c.rows[:t.Rows()], size/align*align
+	if whole > 0 {
 		for r := range rows {
-			rows[r] = t.Bytes[r*size+from : r*size+whole]
+			rows[r] = row(r)[:whole]
 		}
 		if err := c.codec.Encode(rows); err != nil {
 			return err
 		}
 	}
-	if whole == end {
+	if whole == size {
 		return nil
 	}
 	for r := range rows {
 		rows[r] = c.column[r][:align]
-		copy(rows[r], t.Bytes[r*size+whole:r*size+end])
+		copy(rows[r], row(r)[whole:size])
 	}
 	if err := c.codec.Encode(rows); err != nil {
 		return err
 	}
 	for r := t.Data; r < t.Rows(); r++ {
-		copy(t.Bytes[r*size+whole:r*size+end], rows[r])
+		copy(row(r)[whole:size], rows[r])
 	}
 	return nil
 }

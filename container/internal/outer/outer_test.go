@@ -48,10 +48,10 @@ func (f *field) weight(first, i, j int) byte {
 	return w
 }
 
-func encoded(t *testing.T, data, parity, columns int) Table {
+func encoded(t testing.TB, data, parity, columns int) Table {
 	table := Table{make([]byte, (data+parity)*columns*shard.DataSize), data, parity, columns}
 	_, _ = rand.NewChaCha8([32]byte{byte(data)}).Read(table.Bytes)
-	if err := new(Coder).Encode(table, 0, table.RowSize()); err != nil {
+	if err := new(Coder).encodeWithCodec(table, 0, table.RowSize()); err != nil {
 		t.Fatal(err)
 	}
 	return table
