@@ -50,16 +50,11 @@ func (p Symbols) Put(group []byte, i int) {
 	binary.LittleEndian.PutUint32(group[4*i+2*PlaneSize:], c)
 }
 
-// EncodeGroups encodes the whole groups in src.
-func (c *Code) EncodeGroups(dst *Planes, src []byte) {
-	c.encodeWith(bestKernel(), dst, src)
-}
-
 // CheckGroups checks len(bad) groups and writes their data to dst. Bit i of
 // bad[g] is set if block i of group g is no codeword. The data of such a block
 // is still right if only its check words are damaged.
 func (c *Code) CheckGroups(dst []byte, bad []uint16, src *Planes) {
-	c.checkWith(bestKernel(), dst, bad, src)
+	c.check(dst, bad, src)
 }
 
 // A plane is one group's part of a plane, or one run of its data.
@@ -70,8 +65,8 @@ func (p *plane) set(i int, v uint32) { binary.LittleEndian.PutUint32(p[4*i:], v)
 
 func planeAt(b []byte, index int) *plane { return (*plane)(b[index*PlaneSize:]) }
 
-// encodeGeneric is the plain twin of the encoding kernels.
-func (c *Code) encodeGeneric(dst *Planes, src []byte) {
+// EncodeGroups encodes the whole groups in src.
+func (c *Code) EncodeGroups(dst *Planes, src []byte) {
 	for g := range len(src) / GroupSize {
 		x, y, z := planeAt(src, 3*g), planeAt(src, 3*g+1), planeAt(src, 3*g+2)
 		var out [Words]*plane
@@ -93,7 +88,7 @@ func (c *Code) encodeGeneric(dst *Planes, src []byte) {
 	}
 }
 
-// checkGeneric is the plain twin of the checking kernels.
+// checkGeneric is the plain twin of the vector kernel.
 func (c *Code) checkGeneric(dst []byte, bad []uint16, src *Planes) {
 	var b Block
 	for g := range bad {

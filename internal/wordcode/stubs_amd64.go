@@ -4,22 +4,7 @@
 
 package wordcode
 
-// encodeAVX2 encodes one or more groups.
-//
-//go:noescape
-func encodeAVX2(constants *uint32, planes *[6]*byte, data *byte, groups int)
-
 // checkAVX2 checks and decodes one or more groups.
 //
 //go:noescape
 func checkAVX2(constants *uint32, planes *[6]*byte, data *byte, bad *uint16, groups int)
-
-// encodeAVX512 encodes one or more groups.
-//
-//go:noescape
-func encodeAVX512(constants *uint32, planes *[6]*byte, data *byte, groups int)
-
-// checkAVX512 checks and decodes one or more groups.
-//
-//go:noescape
-func checkAVX512(constants *uint32, planes *[6]*byte, data *byte, bad *uint16, groups int)

@@ -6,9 +6,7 @@ import (
 )
 
 func stream() {
-	build.TEXT("streamAVX2", build.NOSPLIT, "func(dst, src *byte, lines int)")
-	build.Doc("streamAVX2 copies one or more 64-byte lines past the cache. dst must be aligned.")
-	build.Pragma("noescape")
+	function("streamAVX2", "func(dst, src *byte, lines int)", "copies one or more 64-byte lines past the cache. dst must be aligned.")
 	dst, src := pointer("dst"), pointer("src")
 	lines := build.Load(build.Param("lines"), build.GP64())
 	build.Label("line")

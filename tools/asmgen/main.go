@@ -18,15 +18,14 @@ import (
 //go:generate go run . -pkg outer -out ../../container/internal/outer/kernel_amd64.s -stubs ../../container/internal/outer/stubs_amd64.go
 //go:generate go run . -pkg buffer -out ../../container/internal/buffer/kernel_amd64.s -stubs ../../container/internal/buffer/stubs_amd64.go
 
+type op = operand.Op
+
 func main() {
 	flag.Parse()
 	build.ConstraintExpr("!purego")
 	switch pkg := flag.Lookup("pkg").Value.String(); pkg {
 	case "wordcode":
-		for _, set := range []instructionSet{avx2, avx512} {
-			set.encode()
-			set.check()
-		}
+		checkGroups()
 	case "shard":
 		pack()
 		unpack()

@@ -23,9 +23,7 @@ type shardLoop struct {
 }
 
 func beginShards(name, results, doc string) shardLoop {
-	build.TEXT(name, build.NOSPLIT, "func(data, stored, pad *byte, seed uint32, count int)"+results)
-	build.Doc(name + " " + doc)
-	build.Pragma("noescape")
+	function(name, "func(data, stored, pad *byte, seed uint32, count int)"+results, doc)
 	return shardLoop{
 		data: pointer("data"), stored: pointer("stored"), pad: pointer("pad"),
 		seed: build.Load(build.Param("seed"), build.GP32()), count: build.Load(build.Param("count"), build.GP64()),

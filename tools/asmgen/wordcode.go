@@ -6,8 +6,6 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-type op = operand.Op
-
 // The rows of wordcode's vectorConstants, in its order.
 const (
 	symbolMask = iota
@@ -27,37 +25,18 @@ const (
 	planeSize = 64 // bytes of a group on one plane
 )
 
-// An instructionSet holds what differs between the two vector widths. The
-// arithmetic is the same for both.
-type instructionSet struct {
-	name         string
-	bytes        int
-	register     func() reg.VecVirtual
-	and, or, xor func(a, b, dst op)
-}
-
-var (
-	avx2   = instructionSet{"AVX2", 32, build.YMM, build.VPAND, build.VPOR, build.VPXOR}
-	avx512 = instructionSet{"AVX512", 64, build.ZMM, ternary(build.VPANDD), ternary(build.VPORD), ternary(build.VPXORD)}
-)
-
-func ternary(f func(...op)) func(a, b, dst op) { return func(a, b, dst op) { f(a, b, dst) } }
-
 // A kernel is one function under construction. Its methods emit an instruction
 // into a fresh register, and take operands in the order of the mathematics.
 type kernel struct {
-	instructionSet
 	constants, data, groups reg.Register
 	plane                   [planes]reg.Register
 	at                      reg.Register // offset into each plane
 }
 
-func (s instructionSet) begin(name, signature, doc string) *kernel {
-	build.TEXT(name+s.name, build.NOSPLIT, signature)
-	build.Doc(name + s.name + " " + doc)
-	build.Pragma("noescape")
+func begin(name, signature, doc string) *kernel {
+	function(name, signature, doc)
 	load := func(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
-	k := &kernel{instructionSet: s, constants: load("constants"), data: load("data"), groups: load("groups"), at: build.GP64()}
+	k := &kernel{constants: load("constants"), data: load("data"), groups: load("groups"), at: build.GP64()}
 	table := load("planes")
 	for i := range k.plane {
 		k.plane[i] = build.GP64()
@@ -75,7 +54,7 @@ func (k *kernel) loop(body func(offset int), next func()) {
 	for plane := range planes {
 		build.PREFETCHT1(k.word(plane, 4096-planeSize))
 	}
-	for offset := 0; offset < planeSize; offset += k.bytes {
+	for offset := 0; offset < planeSize; offset += 32 {
 		body(offset)
 	}
 	next()
@@ -87,7 +66,7 @@ func (k *kernel) loop(body func(offset int), next func()) {
 	build.RET()
 }
 
-func (k *kernel) constant(row int) op { return operand.Mem{Base: k.constants, Disp: 64 * row} }
+func (k *kernel) constant(row int) op { return operand.Mem{Base: k.constants, Disp: 32 * row} }
 
 func (k *kernel) dataRun(run, offset int) op {
 	return operand.Mem{Base: k.data, Disp: run*planeSize + offset}
@@ -97,23 +76,15 @@ func (k *kernel) word(plane, offset int) op {
 	return operand.Mem{Base: k.plane[plane], Index: k.at, Scale: 1, Disp: offset}
 }
 
-func (k *kernel) move(from, to op) {
-	if k.bytes == avx2.bytes {
-		build.VMOVDQU(from, to)
-	} else {
-		build.VMOVDQU32(from, to)
-	}
-}
-
 func (k *kernel) load(from op) op {
-	r := k.register()
-	k.move(from, r)
+	r := build.YMM()
+	build.VMOVDQU(from, r)
 	return r
 }
 
 // do emits f with a fresh destination. Go's assembler wants the operands reversed.
 func (k *kernel) do(f func(...op), operands ...op) op {
-	r := k.register()
+	r := build.YMM()
 	var reversed []op
 	for i := range operands {
 		reversed = append(reversed, operands[len(operands)-1-i])
@@ -123,7 +94,7 @@ func (k *kernel) do(f func(...op), operands ...op) op {
 }
 
 func (k *kernel) bitwise(f func(a, b, dst op), a, b op) op {
-	r := k.register()
+	r := build.YMM()
 	f(b, a, r)
 	return r
 }
@@ -131,7 +102,7 @@ func (k *kernel) bitwise(f func(a, b, dst op), a, b op) op {
 func (k *kernel) left(a op, n uint8) op  { return k.do(build.VPSLLD, a, operand.U8(n)) }
 func (k *kernel) right(a op, n uint8) op { return k.do(build.VPSRLD, a, operand.U8(n)) }
 func (k *kernel) sign(a op) op           { return k.do(build.VPSRAD, a, operand.U8(31)) }
-func (k *kernel) symbol(a op) op         { return k.bitwise(k.and, a, k.constant(symbolMask)) }
+func (k *kernel) symbol(a op) op         { return k.bitwise(build.VPAND, a, k.constant(symbolMask)) }
 
 // times returns (x, y) times the 2×2 matrix that starts at the given row of constants.
 func (k *kernel) times(x, y op, m int) (op, op) {
@@ -162,7 +133,7 @@ func (k *kernel) cross(a, b, c, d op) func(high bool) op {
 // remainder (2¹⁶−guess)·c21 − guess·(c11+1) decides which.
 func (k *kernel) ratio(c11, c21 op) op {
 	unsigned := func(x op) op {
-		return k.do(build.VADDPS, k.do(build.VCVTDQ2PS, x), k.bitwise(k.and, k.sign(x), k.constant(floatWrap)))
+		return k.do(build.VADDPS, k.do(build.VCVTDQ2PS, x), k.bitwise(build.VPAND, k.sign(x), k.constant(floatWrap)))
 	}
 	f21 := unsigned(c21)
 	sum := k.do(build.VADDPS, k.do(build.VADDPS, unsigned(c11), k.constant(floatOne)), f21)
@@ -175,46 +146,18 @@ func (k *kernel) ratio(c11, c21 op) op {
 // checks returns the low and the high check word.
 func (k *kernel) checks(p [4]op, c11, c21 op) (low, high op) {
 	det := k.cross(p[0], p[3], p[1], p[2])
-	low, high = det(false), k.bitwise(k.and, det(true), k.constant(detMask))
-	return low, k.bitwise(k.or, high, k.left(k.ratio(c11, c21), 16))
+	low, high = det(false), k.bitwise(build.VPAND, det(true), k.constant(detMask))
+	return low, k.bitwise(build.VPOR, high, k.left(k.ratio(c11, c21), 16))
 }
 
-func (s instructionSet) encode() {
-	k := s.begin("encode", "func(constants *uint32, planes *[6]*byte, data *byte, groups int)",
-		"encodes one or more groups.")
-	k.loop(func(offset int) {
-		store := func(plane int, x op) {
-			k.move(k.bitwise(k.xor, x, k.constant(planeMask+plane)), k.word(plane, offset))
-		}
-		var p [4]op
-		for run := range 3 {
-			w := k.load(k.dataRun(run, offset))
-			p[run] = k.symbol(w)
-			if run == 0 {
-				p[3] = k.right(w, 24)
-			} else {
-				p[3] = k.bitwise(k.or, p[3], k.right(k.bitwise(k.xor, w, p[run]), uint8(24-8*run)))
-			}
-		}
-		c11, c12 := k.times(p[0], p[1], matrix)
-		store(2, c11)
-		store(3, c12)
-		c21, c22 := k.times(p[2], p[3], matrix)
-		store(4, c21)
-		store(5, c22)
-		low, high := k.checks(p, c11, c21)
-		store(0, low)
-		store(1, high)
-	}, func() {})
-}
-
-func (s instructionSet) check() {
-	k := s.begin("check", "func(constants *uint32, planes *[6]*byte, data *byte, bad *uint16, groups int)",
+// checkGroups is for reading version 1 of the container.
+func checkGroups() {
+	k := begin("checkAVX2", "func(constants *uint32, planes *[6]*byte, data *byte, bad *uint16, groups int)",
 		"checks and decodes one or more groups.")
 	bad := build.Load(build.Param("bad"), build.GP64())
 	k.loop(func(offset int) {
 		load := func(plane int) op {
-			return k.bitwise(k.xor, k.load(k.word(plane, offset)), k.constant(planeMask+plane))
+			return k.bitwise(build.VPXOR, k.load(k.word(plane, offset)), k.constant(planeMask+plane))
 		}
 		var p [4]op
 		c11, c21 := load(2), load(4)
@@ -225,26 +168,20 @@ func (s instructionSet) check() {
 			if run > 0 {
 				top = k.right(top, uint8(8*run))
 			}
-			k.move(k.bitwise(k.or, k.symbol(p[run]), k.left(top, 24)), k.dataRun(run, offset))
+			build.VMOVDQU(k.bitwise(build.VPOR, k.symbol(p[run]), k.left(top, 24)), k.dataRun(run, offset))
 		}
-		wrong := k.right(k.bitwise(k.or, k.bitwise(k.or, p[0], p[1]), k.bitwise(k.or, p[2], p[3])), 24)
+		wrong := k.right(k.bitwise(build.VPOR, k.bitwise(build.VPOR, p[0], p[1]), k.bitwise(build.VPOR, p[2], p[3])), 24)
 		low, high := k.checks(p, c11, c21)
-		wrong = k.bitwise(k.or, wrong, k.bitwise(k.xor, low, load(0)))
-		wrong = k.bitwise(k.or, wrong, k.bitwise(k.xor, high, load(1)))
+		wrong = k.bitwise(build.VPOR, wrong, k.bitwise(build.VPXOR, low, load(0)))
+		wrong = k.bitwise(build.VPOR, wrong, k.bitwise(build.VPXOR, high, load(1)))
 		k.storeNonzero(wrong, operand.Mem{Base: bad, Disp: offset / 32})
 	}, func() { build.ADDQ(operand.U8(2), bad) })
 }
 
 // storeNonzero stores one bit for each lane of x, set if the lane is not zero.
 func (k *kernel) storeNonzero(x, to op) {
-	if k.bytes == avx512.bytes {
-		mask := build.K()
-		build.VPTESTMD(x, x, mask)
-		build.KMOVW(mask, to)
-		return
-	}
 	mask := build.GP32()
-	build.VMOVMSKPS(k.do(build.VPCMPEQD, x, k.bitwise(k.xor, x, x)), mask)
+	build.VMOVMSKPS(k.do(build.VPCMPEQD, x, k.bitwise(build.VPXOR, x, x)), mask)
 	build.NOTL(mask)
 	build.MOVB(mask.As8(), to)
 }

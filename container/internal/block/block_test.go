@@ -103,6 +103,18 @@ func TestKernelsMatchGeneric(t *testing.T) {
 	}
 }
 
+func TestSiftKernelMatchesGeneric(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 5))
+	for range 1000 {
+		var got, want tripleSet
+		c, sheaves := rng.Uint64(), triples()[rng.IntN(modulus/2)].sheaves[:1+rng.IntN(maxSheaves)]
+		bestKernel().sift(&got, sheaves, c)
+		if siftGeneric(&want, sheaves, c); got != want {
+			t.Fatalf("row %x: got %x, want %x", c, got, want)
+		}
+	}
+}
+
 func BenchmarkPage(b *testing.B) {
 	p := newPage(rand.New(rand.NewPCG(1, 4)), maxShards)
 	for name, f := range map[string]func(){

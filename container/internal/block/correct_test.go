@@ -110,6 +110,9 @@ var hopeless = map[string]harm{
 
 func TestCorrectLosesFewShards(t *testing.T) {
 	for _, c := range channels {
+		if testing.Short() && c.quick > 10 {
+			continue // these take the longest
+		}
 		pages := damagedPages(300, c.harm)
 		if lost := percentLost(t, pages, false); lost > c.quick {
 			t.Errorf("%s: %.2f%% lost, want at most %v%%", c.name, lost, c.quick)
@@ -143,7 +146,7 @@ func TestHopelessShardsAreDroppedWithoutASearch(t *testing.T) {
 			s := (*storedShard)(p.stored)
 			searched += count(!s.isNoise() && !s.isOverwritten(1<<shardBlocks-1))
 		}
-		if searched > len(pages)/4 {
+		if searched > 0 {
 			t.Errorf("%s: %d of %d would be searched", name, searched, len(pages))
 		}
 	}

@@ -1,5 +1,7 @@
 package block
 
+import "math/bits"
+
 // A storedShard is a shard as it was received.
 type storedShard [ShardSize]byte
 
@@ -16,19 +18,19 @@ func (s *storedShard) isNoise() bool {
 	return valid < 2
 }
 
-// isOverwritten reports whether one end of the shard is zeros or noise, as at the
-// edge of a hole. Searching there would be slow and in vain.
+// isOverwritten reports whether one end of the shard is zeros, or three blocks in
+// a row are noise, as at the edge of a hole. Searching would be slow and in vain.
 func (s *storedShard) isOverwritten(hard uint16) bool {
 	if s.block(0) == (word{}) || s.block(shardBlocks-1) == (word{}) {
 		return true
 	}
-	for _, first := range []int{0, shardBlocks - 3} {
-		far := hard>>first&7 == 7
-		for b := first; far && b < first+3; b++ {
+	for threes := hard & (hard >> 1) & (hard >> 2); threes != 0; threes &= threes - 1 {
+		first, inside := bits.TrailingZeros16(threes), 0
+		for b := first; b < first+3; b++ {
 			w := s.block(b)
-			far = !inRange(w.rows[0]) && !inRange(w.rows[1])
+			inside += count(inRange(w.rows[0])) + count(inRange(w.rows[1]))
 		}
-		if far {
+		if inside <= 1 {
 			return true
 		}
 	}

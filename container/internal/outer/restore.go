@@ -13,7 +13,7 @@ const (
 	batchColumns = 64
 	// The codec encodes a column in the time that the solver takes for codecRows
 	// rows, and takes as long as for codecCall rows to start.
-	codecRows, codecCall = 8, 100
+	codecRows, codecCall = 5, 100
 )
 
 // Restore fills in the lost data rows of some columns from the other rows, which
