@@ -18,15 +18,15 @@ func (s *storedShard) isNoise() bool {
 	return valid < 2
 }
 
-// isOverwritten reports whether one end of the shard is zeros, or three blocks in
-// a row are noise, as at the edge of a hole. Searching would be slow and in vain.
+// isOverwritten reports whether one end of the shard is zeros, or four neighbouring
+// blocks are noise, as at the edge of a hole. Searching would be slow and in vain.
 func (s *storedShard) isOverwritten(hard uint16) bool {
 	if s.block(0) == (word{}) || s.block(shardBlocks-1) == (word{}) {
 		return true
 	}
-	for threes := hard & (hard >> 1) & (hard >> 2); threes != 0; threes &= threes - 1 {
-		first, inside := bits.TrailingZeros16(threes), 0
-		for b := first; b < first+3; b++ {
+	for runs := hard & (hard >> 1) & (hard >> 2) & (hard >> 3); runs != 0; runs &= runs - 1 {
+		first, inside := bits.TrailingZeros16(runs), 0
+		for b := first; b < first+4; b++ {
 			w := s.block(b)
 			inside += count(inRange(w.rows[0])) + count(inRange(w.rows[1]))
 		}

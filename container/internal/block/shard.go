@@ -23,7 +23,10 @@ func Unpack(data, stored, pad []byte, seed uint32) (bad uint64) {
 	n := len(stored) / ShardSize
 	bestKernel().decode(plain[:], stored, faults[:n])
 	bad = shard.Unpack(data, plain[:n*shard.Size], pad, seed)
-	for i, f := range faults[:n] {
+	if faults == [maxShards]uint16{} {
+		return bad
+	}
+	for i, f := range faults {
 		bad |= uint64(min(f, 1)) << i
 	}
 	return bad
