@@ -99,7 +99,7 @@ func TestBadOptionsAreRefused(t *testing.T) {
 }
 
 func TestReportCountsAndPlacesDamage(t *testing.T) {
-	for _, profile := range profiles {
+	eachFormat(t, func(t *testing.T, wrap wrapper, profile container.Profile) {
 		content := random(9, 200*kib)
 		stored := wrap(t, content, container.Options{Profile: profile})
 		// One bit anywhere, be it in a header, in parity or in filler, is seen.
@@ -124,5 +124,5 @@ func TestReportCountsAndPlacesDamage(t *testing.T) {
 		if r := mustRead(t, content, stored, apply(t, burst(5*page, tolerance/2), stored)); r.Margin < 0.45 || r.Margin > 0.6 {
 			t.Errorf("%v: half the tolerance uses a margin of %.2f", profile, r.Margin)
 		}
-	}
+	})
 }

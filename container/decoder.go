@@ -2,152 +2,232 @@ package container
 
 import (
 	"context"
-	"errors"
+	"fmt"
 	"io"
-	"sync"
 
-	"github.com/unimod-go/unimod/container/internal/buffer"
-	"github.com/unimod-go/unimod/container/internal/v1/page"
-	"github.com/unimod-go/unimod/container/internal/v1/segment"
+	"github.com/unimod-go/unimod/container/internal/page"
+	"github.com/unimod-go/unimod/container/internal/span"
+	v1 "github.com/unimod-go/unimod/container/internal/v1"
 )
 
-// A decoder reads a container segment by segment, and keeps the books.
+// A spanDecoder reads the spans of one version of the format.
+type spanDecoder interface {
+	Begin(s *page.Span, goal page.Goal)
+	// Next decodes the next batch of the span.
+	Next(ctx context.Context, b *page.Batch) error
+	// At decodes a batch that holds the start of a range of the span's content, and
+	// returns the offset at which it begins.
+	At(ctx context.Context, b *page.Batch, offset, length int64) (int64, error)
+	// Lead adds the span's copies of the container's first bytes.
+	Lead(ctx context.Context, l *page.Lead) error
+	Close()
+}
+
+func newSpanDecoder(version int) spanDecoder {
+	if version == v1.Version {
+		return new(v1.Decoder)
+	}
+	return new(span.Decoder)
+}
+
+// A purpose is what a container is read for.
+type purpose int
+
+const (
+	reading   purpose = iota // content, up to the first loss
+	salvaging                // all the content that there is
+	verifying                // every page
+	repairing                // every page as it was written, up to the first loss
+)
+
+// A decoder reads a container span by span and batch by batch, and keeps the books.
 type decoder struct {
-	finder  *page.Finder
-	codec   segment.Codec
-	ledger  ledger
-	salvage bool
+	finding
+	ledger
+	purpose purpose
 
-	// overlap has the next segment found while this one is decoded. It is for a
-	// caller that leaves the cores idle.
-	overlap bool
-	ahead   func() (*page.Found, error) // gives what was found so
+	spans   spanDecoder
+	span    *page.Span // nil between two
+	spare   []byte
+	begun   bool
+	listing bool  // it is one of many that share the index
+	err     error // what ended it
 }
 
-func newDecoder(src io.Reader, salvage bool) *decoder {
-	return &decoder{finder: page.NewFinder(src), ledger: newLedger(), salvage: salvage}
+func newDecoder(s Set, p purpose) *decoder {
+	return &decoder{finding: finding{set: s}, ledger: newLedger(), purpose: p}
 }
 
-// A piece is a decoded segment.
-type piece struct {
-	page.Segment
-	gap   int64  // how much content before body is lost
-	body  []byte // its content, with zeros for what is lost; empty if that is in gap
-	lead  []byte // its copy of the container's first bytes, as far as that is known
-	blank bool   // all of body is lost
-	exact bool   // nothing is lost
-}
+func (d *decoder) thorough() bool { return d.purpose == verifying || d.purpose == repairing }
 
-// next decodes a segment, into body if that is large enough. After the last it
-// returns page.ErrEnd, whatever the damage.
-func (d *decoder) next(ctx context.Context, body []byte) (piece, error) {
-	p := piece{body: body[:0]}
-	f, err := d.find(ctx)
-	if errors.Is(err, page.ErrEnd) {
-		d.ledger.finish(d.finder.Size(), d.finder.Boundary())
+func (d *decoder) close() {
+	if d.spans != nil {
+		d.spans.Close()
 	}
-	if err != nil {
-		return p, err
+	if d.src != nil {
+		d.src.Close()
 	}
-	p.Segment, p.gap = f.Segment, f.Offset-d.ledger.Size
-	result := segment.Result{Lost: []segment.Span{{Length: f.Length}}, Damage: segment.Damage{Margin: 1}}
-	if len(f.Copies) == 0 {
-		p.gap += int64(f.Length)
-	} else {
-		p.body = buffer.Sized(body, segment.BodySize(f.Segment))[:f.Length]
-		if result, err = d.decode(ctx, f, p.body); err != nil {
-			return p, err
+}
+
+// next decodes a batch. After the last it returns io.EOF, or a DamageError if content
+// was lost.
+func (d *decoder) next(ctx context.Context, b *page.Batch) error {
+	if d.err == nil {
+		d.err = d.advance(ctx, b)
+	}
+	if d.err != nil {
+		b.Reset()
+	}
+	return d.err
+}
+
+func (d *decoder) advance(ctx context.Context, b *page.Batch) error {
+	if !d.begun {
+		d.begun = true
+		if err := d.find(ctx, d.thorough()); err != nil {
+			return err
 		}
 	}
-	if !result.Recovered && d.ledger.Segments == 0 {
-		if err := d.finder.Reencoded(); err != nil {
-			return p, err
+	if d.chosen == nil || d.doubt && d.purpose != verifying {
+		return d.giveUp(ctx)
+	}
+	gap := d.Size
+	if d.span == nil {
+		if err := d.beginSpan(ctx); err != nil {
+			return err
+		} else if d.span == nil {
+			return d.finish(ctx)
 		}
 	}
-	p.exact, p.lead = p.gap == 0 && result.Recovered, result.Lead
-	p.blank = len(result.Lost) == 1 && result.Lost[0].Length == f.Length
-	d.ledger.add(f, &result)
-	if d.ahead == nil && d.finder.Exhausted() {
-		d.ledger.finish(d.finder.Size(), d.finder.Boundary())
+	gap = max(0, d.span.Offset-gap)
+	if err := d.spans.Next(ctx, b); err != nil {
+		return err
 	}
-	return p, nil
+	if b.Gap += gap; d.purpose == salvaging && d.Size == 0 {
+		if err := d.restoreLead(ctx, b); err != nil {
+			return err
+		}
+	}
+	if err := d.compareCopies(b); err != nil {
+		return err
+	}
+	first := d.Size == 0
+	d.addBatch(d.span, b)
+
+	switch lost := !b.Exact() || d.purpose == repairing && len(b.Stored) < len(b.Pages)*page.Size; {
+	case lost && first && d.purpose != salvaging && d.index.Reencoded() != nil:
+		return d.index.Reencoded()
+	case b.Starved != nil && lost && d.purpose != salvaging:
+		return fmt.Errorf("the input is damaged, and cannot be corrected here: %w", b.Starved)
+	case lost && (d.purpose == reading || d.purpose == repairing):
+		return d.giveUp(ctx)
+	case b.Done:
+		return d.endSpan(ctx)
+	}
+	return nil
 }
 
-func (d *decoder) find(ctx context.Context) (*page.Found, error) {
-	if ahead := d.ahead; ahead != nil {
-		d.ahead = nil
-		return ahead()
+// beginSpan sets d.span to the next one, if there is any.
+func (d *decoder) beginSpan(ctx context.Context) (err error) {
+	if d.sawLast {
+		return nil
 	}
-	return d.finder.Next(ctx)
+	if d.span, err = d.index.Next(ctx, d.chosen, d.Size); d.span == nil {
+		return err
+	}
+	if d.spans == nil {
+		d.spans = newSpanDecoder(d.chosen.Version)
+	}
+	d.ledger.beginSpan(d.span)
+	d.spans.Begin(d.span, page.Goal{
+		Parity:  d.thorough(),
+		Stored:  d.purpose == repairing || d.thorough() && len(d.src.Inputs) > 1,
+		Salvage: d.purpose == salvaging,
+	})
+	return nil
 }
 
-func (d *decoder) decode(ctx context.Context, f *page.Found, body []byte) (segment.Result, error) {
-	var wg sync.WaitGroup
-	defer wg.Wait()
-	if d.overlap && d.finder.Detach() {
-		wg.Go(func() {
-			next, err := d.finder.Next(ctx)
-			d.ahead = func() (*page.Found, error) { return next, err }
-		})
+// endSpan enters the pages of d.span that were not read, as far as the index knows them.
+func (d *decoder) endSpan(ctx context.Context) error {
+	s := d.span
+	if err := s.Pass(ctx); err != nil {
+		return err
 	}
-	return d.codec.Decode(ctx, f, body, d.salvage)
+	d.skim(s)
+	d.placeInputs(s)
+	d.ledger.endSpan(s)
+	d.index.Finish(d.chosen, max(d.Size, s.Offset+1))
+	d.span = nil
+	return nil
 }
 
-func (d *decoder) report() Report { return d.ledger.report(d.finder) }
-
-// Verify reads a whole container and reports on it. Damage of any degree is in
-// the report, not the error, which is for I/O, cancellation and input that is no
-// container.
-//
-// Here and in the other readers, if src is an [io.Seeker], a sector that gives
-// an I/O error is taken as lost and reading goes on.
-func Verify(ctx context.Context, src io.Reader) (Report, error) {
-	d := newDecoder(src, false)
-	d.overlap = true
-	var p piece
-	for {
-		var err error
-		if p, err = d.next(ctx, p.body); err != nil {
-			if errors.Is(err, page.ErrEnd) {
-				err = nil
+// giveUp ends the reading at a loss, and completes the sizes without decoding more.
+func (d *decoder) giveUp(ctx context.Context) error {
+	for _, ended := d.index.Scanned(); d.chosen != nil && (ended || d.index.Guessed()); {
+		if d.span == nil {
+			if err := d.beginSpan(ctx); err != nil {
+				return err
+			} else if d.span == nil {
+				break
 			}
-			return d.report(), err
+		}
+		if err := d.endSpan(ctx); err != nil {
+			return err
 		}
 	}
+	if _, ended := d.index.Scanned(); !ended && !d.index.Guessed() {
+		d.reconsider(true)
+		return &DamageError{d.report()}
+	}
+	return d.finish(ctx)
 }
 
-// Repair writes to dst the container that src once was, byte for byte, parity and
-// headers too. If it cannot, it returns a [*DamageError], and what it has written
-// is to be thrown away.
-func Repair(ctx context.Context, dst io.Writer, src io.Reader) (Report, error) {
-	d := newDecoder(src, false)
-	var p piece
-	var own []byte
-	for !p.Last {
-		var err error
-		if p, err = d.nextExact(ctx, p.body); err != nil {
-			return d.report(), err
-		}
-		stored := d.finder.Spare(p.StoredSize())
-		if stored == nil {
-			own = buffer.Sized(own, p.StoredSize())
-			stored = own
-		}
-		if err = d.codec.Encode(ctx, p.Segment, p.body, stored); err == nil {
-			_, err = writeAll(ctx, dst, stored)
-		}
-		if err != nil {
-			return d.report(), err
+// finish reads what follows the container, if that may matter, and gives the verdict.
+func (d *decoder) finish(ctx context.Context) error {
+	if d.chosen != nil {
+		d.index.Finish(d.chosen, 1<<62)
+	}
+	if d.index.Guessed() && d.nextAt != d.src.Size() || !d.index.Guessed() && (d.thorough() || d.src.Streaming()) {
+		if err := d.index.ScanAll(ctx); err != nil {
+			return err
 		}
 	}
-	return d.report(), nil
+	if limit := d.index.Limit(); limit != nil && !d.sawLast && d.purpose != salvaging {
+		return limit
+	}
+	d.closeBooks()
+	d.reconsider(d.LostBytes > 0 || d.EndLost)
+	if r := d.report(); r.Status() == Unrecoverable {
+		return &DamageError{r}
+	}
+	return io.EOF
 }
 
-// nextExact is next for a caller that stops at the last segment and accepts no loss.
-func (d *decoder) nextExact(ctx context.Context, body []byte) (piece, error) {
-	p, err := d.next(ctx, body)
-	if errors.Is(err, page.ErrEnd) || err == nil && (!p.exact || d.ledger.SecondContainer != 0) {
-		err = &DamageError{d.report()}
+// loose reports whether the order of pages, and what lies between them, is no damage.
+func (d *decoder) loose() bool { return d.set.ID != "" || len(d.set.Inputs) > 1 }
+
+func (d *decoder) report() Report {
+	r := d.Report
+	r.ExpectedSize, r.Damaged, r.Lost = r.Pages*page.Size, d.damaged.list(), d.lost.list()
+	if d.src == nil {
+		return r
 	}
-	return p, err
+	for i := range d.src.Inputs {
+		r.StoredSize += d.src.Inputs[i].Size()
+		r.UnreadableBytes += d.src.Inputs[i].Unreadable()
+	}
+	if d.chosen != nil {
+		r.ID = formatID(d.chosen.ID)
+	}
+	if d.listing {
+		return r
+	}
+	r.Others = d.others()
+	if d.doubt {
+		r.SecondContainer = max(d.meeting(), 1)
+	}
+	if d.closed {
+		r.Inputs = d.inputReports()
+	}
+	return r
 }

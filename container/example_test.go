@@ -42,26 +42,26 @@ func Example() {
 
 func ExampleVerify() {
 	stored := store("the only copy\n")
-	stored[9000] ^= 0x10
+	stored[5000] ^= 0x10
 
 	report, err := container.Verify(context.Background(), bytes.NewReader(stored))
 	if err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println(report.Status(), report.WrongBits, report.Damaged)
-	// Output: repairable 1 [{8192 4096}]
+	// Output: repairable 1 [{4096 4096}]
 }
 
 func ExampleRepair() {
 	stored := store("the only copy\n")
 
 	var repaired bytes.Buffer
-	_, err := container.Repair(context.Background(), &repaired, bytes.NewReader(stored[:20000]))
+	_, err := container.Repair(context.Background(), &repaired, bytes.NewReader(stored[:5000]))
 	fmt.Println(err, bytes.Equal(repaired.Bytes(), stored))
 
-	_, err = container.Repair(context.Background(), io.Discard, bytes.NewReader(stored[:5000]))
+	_, err = container.Repair(context.Background(), io.Discard, bytes.NewReader(stored[:300]))
 	fmt.Println(err)
 	// Output:
 	// <nil> true
-	// truncated: the file has 5000 of 24576 bytes; damaged beyond repair: lost bytes 0-13
+	// truncated: the file has 300 of 8192 bytes; damaged beyond repair: lost bytes 0-13
 }

@@ -2,7 +2,9 @@ package container_test
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
 	"math/rand/v2"
 	"reflect"
@@ -10,6 +12,7 @@ import (
 
 	"github.com/unimod-go/unimod/channel"
 	"github.com/unimod-go/unimod/container"
+	"github.com/unimod-go/unimod/container/internal/v1/v1test"
 )
 
 const (
@@ -59,6 +62,63 @@ func wrap(t testing.TB, content []byte, opts container.Options) []byte {
 	return stored.Bytes()
 }
 
+// A file is a container.File in memory.
+type file struct{ bytes []byte }
+
+func (f *file) ReadAt(p []byte, at int64) (int, error) { return bytes.NewReader(f.bytes).ReadAt(p, at) }
+
+func (f *file) WriteAt(p []byte, at int64) (int, error) {
+	f.bytes = append(f.bytes, make([]byte, max(0, int(at)+len(p)-len(f.bytes)))...)
+	return copy(f.bytes[at:], p), nil
+}
+
+// wrapFile is wrap for a container that is protected as a whole.
+func wrapFile(t testing.TB, content []byte, opts container.Options) []byte {
+	t.Helper()
+	if opts.Rand == nil {
+		opts.Rand = seeded(len(content))
+	}
+	var f file
+	w, err := container.NewFileWriter(t.Context(), &f, opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := w.Write(content); err != nil {
+		t.Fatal(err)
+	}
+	if err := w.Close(); err != nil {
+		t.Fatal(err)
+	}
+	return f.bytes
+}
+
+// wrapV1 is wrap as the first release did it.
+func wrapV1(t testing.TB, content []byte, opts container.Options) []byte {
+	t.Helper()
+	if opts.Rand == nil {
+		opts.Rand = seeded(len(content))
+	}
+	var id uint64
+	if err := binary.Read(opts.Rand, binary.LittleEndian, &id); err != nil {
+		t.Fatal(err)
+	}
+	return v1test.Write(t, content, v1test.Options{ID: id, Compact: opts.Profile == container.Compact, Parity: opts.Parity, SegmentSize: opts.SegmentSize})
+}
+
+type wrapper func(testing.TB, []byte, container.Options) []byte
+
+// eachFormat runs f with both versions of the format in both profiles.
+func eachFormat(t *testing.T, f func(t *testing.T, wrap wrapper, profile container.Profile)) {
+	for i, wrap := range []wrapper{wrapV1, wrapFile} {
+		for _, profile := range profiles {
+			t.Run(fmt.Sprintf("v%d/%v", i+1, profile), func(t *testing.T) { f(t, wrap, profile) })
+		}
+	}
+}
+
+// piped hides all but Read.
+func piped(b []byte) io.Reader { return struct{ io.Reader }{bytes.NewReader(b)} }
+
 func apply(t testing.TB, d channel.Damage, stored []byte) []byte {
 	t.Helper()
 	damaged, _, err := d.Apply(stored)
@@ -87,27 +147,35 @@ func mustRead(t *testing.T, content, stored, damaged []byte) container.Report {
 	if err != nil || !bytes.Equal(got, content) {
 		t.Fatalf("read %d bytes of %d, equal: %v, error: %v", len(got), len(content), bytes.Equal(got, content), err)
 	}
-	want := container.Repairable
-	if bytes.Equal(stored, damaged) {
+	want, report := container.Repairable, r.Report()
+	if bytes.Equal(stored, damaged[:len(damaged)-int(report.TrailingBytes)]) {
 		want = container.Intact
 	}
-	report := r.Report()
-	if report.Status() != want || report.ExpectedSize != int64(len(stored)) || report.StoredSize != int64(len(damaged)) {
+	if report.Status() != want && report.UncheckedPages == 0 || report.ExpectedSize != int64(len(stored)) || report.StoredSize != int64(len(damaged)) {
 		t.Fatalf("want %v with %d bytes of %d, got %v: %+v", want, len(damaged), len(stored), report.Status(), report)
 	}
 	return report
 }
 
-// mustRecover is mustRead, and checks that Verify agrees and Repair restores the stored bytes.
+// mustRecover is mustRead, and checks that Verify agrees, that Repair restores the stored
+// bytes, and that a pipe does as well as a file.
 func mustRecover(t *testing.T, content, stored, damaged []byte) container.Report {
 	t.Helper()
 	report := mustRead(t, content, stored, damaged)
-	if verified, err := container.Verify(t.Context(), bytes.NewReader(damaged)); err != nil || !reflect.DeepEqual(verified, report) {
+	// A Reader passes over a large parity, and looks only a little way past the end.
+	sawAll := report.UncheckedPages == 0 && (len(report.Others) == 0 || report.StoredSize < report.ExpectedSize+mib)
+	if verified, err := container.Verify(t.Context(), bytes.NewReader(damaged)); err != nil || sawAll && !reflect.DeepEqual(verified, report) ||
+		(verified.Status() == container.Intact) != bytes.Equal(stored, damaged[:len(damaged)-int(verified.TrailingBytes)]) {
 		t.Fatalf("Verify gives %v and %+v, but Reader gives %+v", err, verified, report)
 	}
-	var repaired bytes.Buffer
-	if _, err := container.Repair(t.Context(), &repaired, bytes.NewReader(damaged)); err != nil || !bytes.Equal(repaired.Bytes(), stored) {
-		t.Fatalf("repair gave other bytes, or the error %v", err)
+	for _, src := range []io.Reader{bytes.NewReader(damaged), piped(damaged)} {
+		var repaired bytes.Buffer
+		if _, err := container.Repair(t.Context(), &repaired, src); err != nil || !bytes.Equal(repaired.Bytes(), stored) {
+			t.Fatalf("repair from a %T gave other bytes, or the error %v", src, err)
+		}
+	}
+	if got, err := readAll(container.NewReader(t.Context(), piped(damaged))); err != nil || !bytes.Equal(got, content) {
+		t.Fatalf("a pipe gave other bytes, or the error %v", err)
 	}
 	return report
 }

@@ -12,7 +12,7 @@ import (
 
 	"github.com/unimod-go/unimod/channel"
 	"github.com/unimod-go/unimod/container"
-	pages "github.com/unimod-go/unimod/container/internal/v1/page"
+	pages "github.com/unimod-go/unimod/internal/page"
 )
 
 func forge(s pages.Segment, number, size int) []byte {

@@ -1,120 +1,120 @@
 package container
 
 import (
-	"cmp"
-	"slices"
-
+	"github.com/unimod-go/unimod/container/internal/page"
 	"github.com/unimod-go/unimod/container/internal/shard"
-	"github.com/unimod-go/unimod/container/internal/v1/page"
-	"github.com/unimod-go/unimod/container/internal/v1/segment"
 )
 
-// A rangeSet is a bounded list of ranges. When it is full it merges the nearest
-// neighbours, so it may cover more than was added but never less.
-type rangeSet struct {
-	ranges []Range
-	limit  int
-	gap    int64 // ranges at most this far apart are merged
-}
+// leastPages is the size of the smallest span.
+const leastPages = 2
 
-func (s *rangeSet) add(r Range) {
-	if r.Length <= 0 {
-		return
-	}
-	if n := len(s.ranges); n > 0 && r.Offset >= s.ranges[n-1].Offset && s.merge(&s.ranges[n-1], r) {
-		return
-	}
-	if s.ranges = append(s.ranges, r); len(s.ranges) > s.limit {
-		for s.tidy(); len(s.ranges) > s.limit*3/4; s.tidy() {
-			s.gap = 2*s.gap + 256
-		}
-	}
-}
-
-// merge extends a over b, which does not start before it, if they are near.
-func (s *rangeSet) merge(a *Range, b Range) bool {
-	if b.Offset > a.end()+s.gap {
-		return false
-	}
-	a.Length = max(a.end(), b.end()) - a.Offset
-	return true
-}
-
-func (s *rangeSet) tidy() {
-	slices.SortFunc(s.ranges, func(a, b Range) int { return cmp.Compare(a.Offset, b.Offset) })
-	merged := s.ranges[:0]
-	for _, r := range s.ranges {
-		if len(merged) == 0 || !s.merge(&merged[len(merged)-1], r) {
-			merged = append(merged, r)
-		}
-	}
-	s.ranges = merged
-}
-
-// dropBelow removes the offsets below end, unless nothing would be left.
-func (s *rangeSet) dropBelow(end int64) bool {
-	s.tidy()
-	i := slices.IndexFunc(s.ranges, func(r Range) bool { return r.end() > end })
-	if i < 0 {
-		return false
-	}
-	s.ranges = s.ranges[i:]
-	start := max(s.ranges[0].Offset, end)
-	s.ranges[0] = Range{start, s.ranges[0].end() - start}
-	return true
-}
-
-// list returns a sorted copy, which is never nil.
-func (s *rangeSet) list() []Range {
-	s.tidy()
-	return append([]Range{}, s.ranges...)
-}
-
-// A ledger builds a Report from the segments as they are read.
+// A ledger builds a Report from the batches as they are read.
 type ledger struct {
 	Report
 	damaged, lost rangeSet
-	next          int64 // the stored offset at which the next page should lie
-	owed          int64 // the size of the pages missing since then
-	high          int64 // the end of the furthest page so far
-	finished      bool
-	ended         bool // the last segment has been seen
+	inputs        map[int]*inputTally
+
+	outline   page.Outline // of the latest span
+	spanStart int64        // the pages before the span that is being read
+	nextAt    int64        // the address at which the next page should lie
+	owed      int64        // the size of the pages missing since then
+	highAt    int64        // the end of the furthest page so far
+	cutShort  bool         // the latest page lacks its end
+	sawLast   bool         // the last span has been read
+	endKnown  bool
+	confirmed bool // the span's first batch was exact; empty content can show no loss
+	closed    bool
 }
 
 func newLedger() ledger {
-	return ledger{damaged: rangeSet{limit: 1 << 12}, lost: rangeSet{limit: 1 << 16}}
+	return ledger{damaged: rangeSet{limit: 1 << 12}, lost: rangeSet{limit: 1 << 16}, inputs: map[int]*inputTally{}}
 }
 
-// add records a segment, and any that are missing before it.
-func (l *ledger) add(f *page.Found, r *segment.Result) {
-	if l.Segments == 0 {
-		l.Version, l.DataShards, l.ParityShards, l.Tolerance = page.Version, f.Data, f.Parity, int64(f.Tolerance())
-		if f.Compact {
+// beginSpan enters a span, and the pages of any that are missing before it.
+func (l *ledger) beginSpan(s *page.Span) {
+	if l.Segments++; l.Segments == 1 {
+		if l.Version = s.Version; s.Compact {
 			l.Profile = Compact
 		}
 	}
-	l.Segments++
-	l.Tolerance = min(l.Tolerance, int64(f.Tolerance()))
-	l.Margin = max(l.Margin, r.Margin)
-	l.WrongBytes += r.WrongBytes
-	l.WrongBits += r.WrongBits
-
-	if missing := f.Offset - l.Size; missing > 0 {
-		l.lost.add(Range{l.Size, missing})
+	if missing := s.Offset - l.Size; missing > 0 {
 		// The pages that the content alone would fill are a lower bound.
-		l.addMissing(missing / (page.StripeShards * shard.DataSize) * int64(f.StripePages()))
+		perPage := int64(14 * shard.DataSize)
+		if s.Compact {
+			perPage = 21 * shard.DataSize
+		}
+		l.addMissing(missing / perPage)
 		l.Margin = 1
 	}
-	for _, s := range r.Lost {
-		l.lost.add(Range{f.Offset + int64(s.Offset), int64(s.Length)})
+	l.spanStart = l.Pages
+}
+
+// noteCode enters what the headers say of the code, once they do.
+func (l *ledger) noteCode(s *page.Span) {
+	if l.DataShards == 0 {
+		l.DataShards, l.ParityShards, l.Tolerance = s.Data, s.Parity, s.Tolerance
 	}
-	l.Size, l.ended = f.End(), f.Last && (r.Recovered || f.Length > 0)
-	if len(f.Copies) == 0 {
-		l.addMissing(int64(f.Pages()))
-		l.damaged.add(Range{l.next, f.Start + int64(f.StoredSize()) - l.next})
-		l.next = f.Start + int64(f.StoredSize())
+	l.outline, l.Tolerance = s.Outline, min(l.Tolerance, s.Tolerance)
+}
+
+func (l *ledger) endSpan(s *page.Span) {
+	l.noteCode(s)
+	if !s.Open {
+		l.Size = s.End()
 	}
-	l.addPages(f.Copies, r.Pages)
+	l.sawLast = s.Last
+	l.endKnown = s.Last && !s.Open && (s.Length > 0 || l.confirmed)
+}
+
+func (l *ledger) lose(offset, length int64) {
+	l.lost.add(Range{offset, length})
+	l.LostBytes += length
+}
+
+// addBatch enters a batch of the span s.
+func (d *decoder) addBatch(s *page.Span, b *page.Batch) {
+	d.noteCode(s)
+	d.Margin = max(d.Margin, b.Margin)
+	d.WrongBytes, d.WrongBits = d.WrongBytes+b.Bytes, d.WrongBits+b.Bits
+	if d.Pages == d.spanStart {
+		d.confirmed = b.Exact() && len(b.Content) > 0
+	}
+
+	d.Size += int64(len(b.Head))
+	d.lose(d.Size, b.Gap)
+	d.Size += b.Gap
+	for _, r := range b.Lost {
+		d.lose(r.Offset, r.Length)
+	}
+	for _, content := range b.Content {
+		d.Size += int64(len(content))
+	}
+	// If only the means to confirm the content are lost, that must not pass for success,
+	// and one byte is the least that says so.
+	if n := len(b.Content) - 1; !b.Exact() && d.LostBytes == 0 && !s.Open && n >= 0 && len(b.Content[n]) > 0 {
+		b.Content[n][len(b.Content[n])-1] = 0
+		d.lose(d.Size-1, 1)
+	}
+	d.owe(b.Missing)
+	d.addPages(b.Pages, len(b.Stored) == 0)
+}
+
+// skim enters the pages of s that were not read.
+func (d *decoder) skim(s *page.Span) {
+	var states [256]page.State
+	var pieces []page.Piece
+	found := s.Map()
+	for n := d.Pages - d.spanStart; n < s.Reach(); n = d.Pages - d.spanStart {
+		if next := found.NextFound(n*page.Size) / page.Size; next > n {
+			d.owe(next - n)
+			continue
+		}
+		some := states[:min(int64(len(states)), s.Reach()-n)]
+		pieces = found.Best(pieces[:0], n*page.Size, (n+int64(len(some)))*page.Size)
+		page.States(some, n, pieces)
+		d.addPages(some, true)
+		d.UncheckedPages += int64(len(some))
+	}
 }
 
 func (l *ledger) addMissing(pages int64) {
@@ -123,51 +123,58 @@ func (l *ledger) addMissing(pages int64) {
 	l.DamagedPages += pages
 }
 
-func (l *ledger) addPages(copies []page.Copy, damaged []bool) {
-	for i, c := range copies {
-		if c.Bytes == nil {
-			// Deleted pages take no room, so they all show at one place. Those past
-			// the end of the file are added when that is known.
-			l.addMissing(1)
-			l.damaged.add(Range{l.next, page.Size})
-			l.owed += page.Size
+// owe enters missing pages. Deleted pages take no room, so they all show at one place.
+// Those past the end of the file are added when that is known.
+func (d *decoder) owe(pages int64) {
+	if pages > 0 {
+		d.addMissing(pages)
+		d.damaged.add(Range{d.nextAt, page.Size})
+		d.owed += pages * page.Size
+	}
+}
+
+// addPages enters pages in order. blame has their damage counted against their inputs.
+func (d *decoder) addPages(states []page.State, blame bool) {
+	loose := d.loose()
+	for _, s := range states {
+		if !s.Found() {
+			d.owe(1)
 			continue
 		}
-		l.Pages++
-		if damaged[i] || c.Offset != l.next && c.Offset != l.next+l.owed {
-			l.DamagedPages++
-			l.damaged.add(Range{max(c.Offset, 0), page.Size})
+		d.Pages++
+		if s.Damaged && (blame || len(d.src.Inputs) == 1) {
+			d.input(d.src.Find(s.At+int64(s.From))).damaged++
 		}
-		l.high = max(l.high, l.next)
-		l.damaged.add(Range{l.high, c.Offset - l.high}) // what lies in between is no page
-		l.next, l.owed = c.Offset+page.Size, 0
+		if s.Damaged || !loose && s.At != d.nextAt && s.At != d.nextAt+d.owed {
+			d.DamagedPages++
+			d.damaged.add(Range{max(s.At, 0), page.Size})
+		}
+		if d.highAt = max(d.highAt, d.nextAt); !loose {
+			d.damaged.add(Range{d.highAt, s.At - d.highAt}) // what lies in between is no page
+		}
+		d.nextAt, d.owed, d.cutShort = s.At+page.Size, 0, s.To < page.Size
 	}
 }
 
-// finish records the end of the stream.
-func (l *ledger) finish(size, boundary int64) {
-	if l.finished {
-		return
+// closeBooks enters the end of the input.
+func (d *decoder) closeBooks() {
+	d.closed, d.EndLost = true, !d.endKnown
+	size := d.src.Size()
+	if !d.sawLast {
+		d.addMissing(leastPages)
+		d.owed += leastPages * page.Size
 	}
-	l.finished = true
-	l.EndLost, l.SecondContainer = !l.ended, boundary
-	end := l.next + l.owed
-	if l.EndLost {
-		least := int64(Options{Profile: l.Profile}.shape(0, 0).Pages())
-		if l.Segments == 0 {
-			least = int64(Options{Profile: Compact}.shape(0, 0).Pages())
-		}
-		l.addMissing(least)
-		end += least * page.Size
-		l.Margin = 1
+	if d.EndLost {
+		d.Margin = 1
 	}
-	l.Truncated = size < end && size < l.Pages*page.Size
-	l.damaged.add(Range{min(l.next, size), max(end, size) - min(l.next, size)})
-}
-
-func (l *ledger) report(f *page.Finder) Report {
-	r := l.Report
-	r.StoredSize, r.UnreadableBytes, r.ExpectedSize = f.Size(), f.Unreadable(), l.Pages*page.Size
-	r.Damaged, r.Lost = l.damaged.list(), l.lost.list()
-	return r
+	end, own := d.nextAt+d.owed, d.Pages*page.Size
+	switch {
+	case d.loose():
+		d.Truncated = (d.owed > 0 || d.cutShort) && size < own
+	case d.owed == 0 && size > max(end, d.highAt) && size%512 == 0 && d.chosen.Latest < end:
+		d.TrailingBytes = size - end
+	default:
+		d.Truncated = size < end && size < own
+		d.damaged.add(Range{min(d.nextAt, size), max(end, size) - min(d.nextAt, size)})
+	}
 }

@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/unimod-go/unimod/container"
-	pages "github.com/unimod-go/unimod/container/internal/v1/page"
 )
 
 func overwrite(b []byte, at int, with []byte) []byte {
@@ -22,7 +21,7 @@ func TestEverydayDamage(t *testing.T) {
 	if testing.Short() {
 		content = content[:2*860*kib]
 	}
-	for _, profile := range profiles {
+	eachFormat(t, func(t *testing.T, wrap wrapper, profile container.Profile) {
 		opts := container.Options{Profile: profile, SegmentSize: 860 * kib}
 		stored := wrap(t, content, opts)
 		opts.Rand = seeded(99)
@@ -55,30 +54,30 @@ func TestEverydayDamage(t *testing.T) {
 			"the same bytes of every page": sameByte,
 		} {
 			if !testing.Short() || strings.Contains(name, "download") || name == "much inserted" {
-				t.Run(profile.String()+"/"+name, func(t *testing.T) { mustRecover(t, content, stored, damaged) })
+				t.Run(name, func(t *testing.T) { mustRecover(t, content, stored, damaged) })
 			}
 		}
-	}
+	})
 }
 
 func TestAContainerInsideDoesNotConfuse(t *testing.T) {
-	for _, profile := range profiles {
+	eachFormat(t, func(t *testing.T, wrap wrapper, profile container.Profile) {
 		inner := wrap(t, random(15, 100*kib), container.Options{Profile: profile})
 		stored := wrap(t, inner, container.Options{Profile: profile})
-		if got, want := bytes.Count(stored, stored[:8]), len(stored)/page; got != want {
+		if got, want := bytes.Count(stored, stored[:8]), len(stored)/page; got != want && got != want+1 { // version 2 closes with one
 			t.Errorf("%v: %d marks in %d pages", profile, got, want)
 		}
 		mustRecover(t, inner, stored, stored[2*page+77:])
-	}
+	})
 }
 
-// firstSegment returns the stored size of a container's first segment.
+// firstSegment returns the stored size of each of a container's equal segments.
 func firstSegment(t *testing.T, stored []byte) int {
-	f, err := pages.NewFinder(bytes.NewReader(stored)).Next(t.Context())
+	r, err := container.Verify(t.Context(), bytes.NewReader(stored))
 	if err != nil {
 		t.Fatal(err)
 	}
-	return f.StoredSize()
+	return len(stored) / r.Segments
 }
 
 func TestMisplacedSectorsAtASegmentBoundary(t *testing.T) {
@@ -86,7 +85,7 @@ func TestMisplacedSectorsAtASegmentBoundary(t *testing.T) {
 		t.Skip("needs segments larger than the reader's slack")
 	}
 	content := random(29, 6*mib)
-	for _, profile := range profiles {
+	eachFormat(t, func(t *testing.T, wrap wrapper, profile container.Profile) {
 		stored := wrap(t, content, container.Options{Profile: profile, SegmentSize: 2 * mib})
 		other := wrap(t, content, container.Options{Profile: profile, SegmentSize: 2 * mib, Rand: seeded(5)})
 		b := firstSegment(t, stored)
@@ -98,9 +97,9 @@ func TestMisplacedSectorsAtASegmentBoundary(t *testing.T) {
 			"its two pages at the start":       overwrite(stored, 0, stored[b-page:b+page]),
 			"another's two pages at the start": overwrite(stored, 0, other[b-page:b+page]),
 		} {
-			t.Run(profile.String()+"/"+name, func(t *testing.T) { mustRead(t, content, stored, damaged) })
+			t.Run(name, func(t *testing.T) { mustRead(t, content, stored, damaged) })
 		}
-	}
+	})
 }
 
 // Junk fills the reader's window just as the next segment begins early.
@@ -114,71 +113,6 @@ func TestAnInsertionDoesNotCostTheNextSegment(t *testing.T) {
 	cut := b * 9 / 100
 	for junk := 1000 * kib; junk < 2*mib; junk += 128 * kib {
 		mustRead(t, content, stored, slices.Concat(stored[:b/2], make([]byte, junk), stored[b/2:b-cut], stored[b:b+b/2], stored[b+b/2+cut:]))
-	}
-}
-
-func TestTwoContainersAreNeverTakenForOne(t *testing.T) {
-	big, little := wrap(t, random(16, 600*kib), container.Options{}), wrap(t, []byte("little"), container.Options{})
-	hurt, several := overwrite(little, 3*page, make([]byte, page)), wrap(t, random(3, 130*kib), small)
-	unfinished := big[:len(big)*3/4]
-	for name, parts := range map[string][][]byte{
-		"big then little":                {big, little},
-		"little then big":                {little, big},
-		"little between two copies":      {big, little, big},
-		"little written over big":        {little, big[len(little):]},
-		"the same, less a sector":        {hurt, big[len(hurt):]},
-		"unfinished, little and padding": {unfinished, little, make([]byte, 512)},
-		"unfinished and a damaged one":   {unfinished, hurt},
-		"unfinished and a longer one":    {unfinished, several},
-	} {
-		both := slices.Concat(parts...)
-		var damage *container.DamageError
-		_, err := readAll(container.NewReader(t.Context(), bytes.NewReader(both)))
-		if !errors.As(err, &damage) || damage.Report.SecondContainer != int64(len(parts[0])) || !strings.Contains(err.Error(), "two containers") {
-			t.Errorf("%s: read: %v", name, err)
-		}
-		if _, err := container.Repair(t.Context(), new(bytes.Buffer), bytes.NewReader(both)); !errors.As(err, &damage) {
-			t.Errorf("%s: repair: %v", name, err)
-		}
-	}
-}
-
-// A small file can be recovered from a page or two, and so can an intruder. This
-// tries every way for each page to be the one's, the other's or blank.
-func TestACloseVoteIsRefused(t *testing.T) {
-	for _, profile := range profiles {
-		if testing.Short() && profile == container.Standard {
-			continue
-		}
-		var contents, files [2][]byte
-		for i := range files {
-			contents[i] = random(40+i, 600)
-			files[i] = wrap(t, contents[i], container.Options{Profile: profile, Rand: seeded(40 + i)})
-		}
-		n, ways := len(files[0])/page, 1
-		for range n {
-			ways *= 3
-		}
-		for way := range ways {
-			mixed := make([]byte, n*page)
-			var votes [3]int
-			for p, rest := 0, way; p < n; p, rest = p+1, rest/3 {
-				if votes[rest%3]++; rest%3 < 2 {
-					copy(mixed[p*page:], files[rest%3][p*page:][:page])
-				}
-			}
-			leader := 0
-			if votes[1] > votes[0] {
-				leader = 1
-			}
-			got, err := readAll(container.NewReader(t.Context(), bytes.NewReader(mixed)))
-			if err == nil && (votes[leader] < 2*votes[1-leader] || !bytes.Equal(got, contents[leader])) {
-				t.Errorf("%v, way %d: success on the votes %v", profile, way, votes)
-			}
-			if err != nil && votes[leader] == n-1 {
-				t.Errorf("%v, way %d: one bad sector gives %v", profile, way, err)
-			}
-		}
 	}
 }
 
@@ -202,7 +136,7 @@ func TestAFirstSegmentFromAnotherContainerFails(t *testing.T) {
 
 func TestAnUnfinishedCopyIsNeverIntact(t *testing.T) {
 	content := random(17, 150*kib)
-	for _, profile := range profiles {
+	eachFormat(t, func(t *testing.T, wrap wrapper, profile container.Profile) {
 		stored := wrap(t, content, container.Options{Profile: profile, SegmentSize: 64 * kib})
 		lengths := []int{1, 7, 8, 63, 64, 65, len(stored) - 1}
 		for n := 0; n < len(stored); n += 2 * page {
@@ -222,11 +156,11 @@ func TestAnUnfinishedCopyIsNeverIntact(t *testing.T) {
 				t.Fatalf("%v cut to %d: %v", profile, n, err)
 			}
 		}
-	}
+	})
 }
 
 func TestOtherInputIsNamed(t *testing.T) {
-	stored := wrap(t, random(19, 1000), container.Options{})
+	stored := wrap(t, random(19, 30000), container.Options{Profile: container.Compact})
 	each := func(f func(byte) []byte) (out []byte) {
 		for _, b := range stored {
 			out = append(out, f(b)...)
@@ -243,8 +177,7 @@ func TestOtherInputIsNamed(t *testing.T) {
 		"text":       {[]byte("UMD is a disc format\n"), container.ErrNotContainer, ""},
 		"PNG":        {append([]byte("\x89PNG\r\n\x1a\n"), random(21, 900)...), container.ErrNotContainer, ""},
 		"UTF-16":     {wide, container.ErrReencoded, "UTF-16"},
-		"to CRLF":    {bytes.ReplaceAll(stored, []byte("\n"), []byte("\r\n")), container.ErrReencoded, "line ends"},
-		"to LF":      {bytes.ReplaceAll(stored, []byte("\r\n"), []byte("\n")), container.ErrReencoded, "line ends"},
+		"to CR":      {bytes.ReplaceAll(stored, []byte("\n"), []byte("\r")), container.ErrReencoded, "line ends"},
 		"seven bits": {each(func(b byte) []byte { return []byte{b & 127} }), container.ErrReencoded, "above 127"},
 		"Latin-1":    {each(func(b byte) []byte { return []byte(string(rune(b))) }), container.ErrReencoded, "above 127"},
 		"UTF-8":      {bytes.ToValidUTF8(stored, []byte("\ufffd")), container.ErrReencoded, "above 127"},

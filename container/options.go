@@ -5,9 +5,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/unimod-go/unimod/container/internal/outer"
-	"github.com/unimod-go/unimod/container/internal/shard"
-	"github.com/unimod-go/unimod/container/internal/v1/page"
+	"github.com/unimod-go/unimod/container/internal/span"
 )
 
 // Profile chooses between protection and size.
@@ -15,10 +13,11 @@ type Profile int
 
 const (
 	// Standard uses the unimodular word code under an erasure code, and stores
-	// about 2.4 times the content. It survives one flipped bit in a hundred.
+	// under 2.25 times the content. It survives 1.5 flipped bits in a hundred, or a
+	// hole of 30% of the file.
 	Standard Profile = iota
-	// Compact uses the erasure code alone, and stores about 1.2 times the content.
-	// It suits media that lose whole sectors.
+	// Compact uses the erasure code alone, and stores under 1.2 times the content.
+	// It survives a hole of 12%, and suits media that lose whole sectors.
 	Compact
 )
 
@@ -51,19 +50,23 @@ const (
 	defaultParity  = 14
 	defaultSegment = 32 << 20
 	minSegment     = 64 << 10
+	maxCoded       = 400 << 10 * 188 // a segment and its Parity
 )
 
 // Options configures a [Writer]. The zero value gives the defaults. Readers need
 // none: every page says how it was written.
 type Options struct {
 	Profile Profile
-	// Parity is the size of the erasure code's parity, in percent of the content,
-	// from 1 to 100. A short segment gets more. The default is 14.
+	// Parity, from 1 to 100, sets how much of the erasure code's parity is stored. The
+	// default is 14, and a small file gets more. In the compact profile it is a
+	// percentage of the content. The standard profile has 43% for any value up to 14,
+	// and above that stores 2.1 times the content and Parity percent more.
 	Parity int
 	// SegmentSize is how much content is coded together, from 64 KiB to 64 MiB.
 	// The longest burst that can be corrected grows with it, and so does the
-	// memory used. The default is 32 MiB, or less if Parity is higher than its
-	// own default. A segment and its parity may not exceed 73 MiB.
+	// memory used. For [NewFileWriter] the default is the whole content. For
+	// [NewWriter] it is 32 MiB, or less if Parity is higher than its own default.
+	// SegmentSize and Parity percent more may not exceed 73 MiB.
 	SegmentSize int
 	// Rand supplies the eight bytes that tell this container's pages from any
 	// other's. The default is crypto/rand. Set it only to get reproducible output:
@@ -78,50 +81,34 @@ func (o Options) Validate() error {
 		return fmt.Errorf("unknown profile %d", int(o.Profile))
 	case o.Parity < 0 || o.Parity > 100:
 		return fmt.Errorf("parity of %d%% is outside 1%% to 100%%", o.Parity)
-	case o.SegmentSize != 0 && (o.SegmentSize < minSegment || o.SegmentSize > page.MaxLength):
+	case o.SegmentSize != 0 && (o.SegmentSize < minSegment || o.SegmentSize > span.MaxSegment):
 		return fmt.Errorf("a segment of %d bytes is outside 64 KiB to 64 MiB", o.SegmentSize)
-	case o.SegmentSize > o.longest(page.MaxShards):
-		return fmt.Errorf("with %d%% parity a segment can be at most %d MiB", o.Parity, o.longest(page.MaxShards)>>20)
+	case o.SegmentSize > o.longest():
+		return fmt.Errorf("with %d%% parity a segment can be at most %d MiB", o.Parity, o.longest()>>20)
 	}
 	return nil
 }
 
-// code returns the longest outer code with the wanted share of parity.
-func (o Options) code() (data, parity int) {
-	percent := cmp.Or(o.Parity, defaultParity)
-	for _, most := range []int{32, 64, 128} {
-		if k := min(outer.MaxData(most), most*100/percent); k > data {
-			data, parity = k, page.CeilDiv(k*percent, 100)
-		}
+// longest returns the most content that a segment may have.
+func (o Options) longest() int {
+	return int(maxCoded * 100 / int64(100+cmp.Or(o.Parity, defaultParity)))
+}
+
+func (o Options) segmentSize() int64 {
+	return int64(cmp.Or(o.SegmentSize, min(defaultSegment, o.longest()/2)))
+}
+
+// share returns the outer code's share of parity.
+func (o Options) share() span.Share {
+	percent := int64(cmp.Or(o.Parity, defaultParity))
+	switch {
+	case o.Profile == Compact && percent == defaultParity:
+		return span.Share{Parity: 1, Data: 7}
+	case o.Profile == Compact:
+		return span.Share{Parity: percent, Data: 100}
+	case percent <= defaultParity:
+		return span.Share{Parity: 3, Data: 7}
 	}
-	return data, parity
-}
-
-// longest returns the most content that fits a segment of so many shards.
-func (o Options) longest(shards int) int {
-	data, parity := o.code()
-	columns := shards/(data+parity) - 2 // Columns may round up by two
-	return columns*data*shard.DataSize - page.MaxLead - page.DigestSize
-}
-
-func (o Options) segmentSize() int {
-	return cmp.Or(o.SegmentSize, min(defaultSegment, o.longest(page.MaxShards/2)))
-}
-
-// shape returns the description of a segment of the content. The codewords
-// are shortened to leave little padding. They keep all their parity, and with few
-// columns get more: enough shards to do without any one sector.
-func (o Options) shape(offset int64, length int) page.Segment {
-	const sectorShards = 32
-	data, parity := o.code()
-	s := page.Segment{Offset: offset, Length: length, Compact: o.Profile == Compact, Data: data}
-	for columns := s.Columns(); ; columns++ {
-		s.Data = page.CeilDiv(s.DataShards(), columns)
-		s.Parity = max(parity, page.CeilDiv(sectorShards, s.Columns()))
-		// The shards that fill up a small file count towards its size, but protect
-		// nothing. One more column keeps the promise of a tenth.
-		if parity < sectorShards || s.Data == 1 || 10*s.Tolerance() >= s.StoredSize() {
-			return s
-		}
-	}
+	// Version 1's word code took a third more room, and that room bore lost runs too.
+	return span.Share{Parity: 100 + 4*percent, Data: 300}
 }

@@ -2,58 +2,73 @@ package container
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
+	"math"
 
-	"github.com/unimod-go/unimod/container/internal/v1/page"
+	"github.com/unimod-go/unimod/container/internal/page"
+	released "github.com/unimod-go/unimod/internal/page"
 )
 
-// A salvage reader fills lost segments with zeros. A forged offset could make
+// A salvage reader fills what is lost with zeros. A forged offset could make
 // that endless, so it fills at most this much, plus four times the size of its
 // input, or from a pipe of what it has read.
 const maxFill = 1 << 30
 
-// largeBody is the size from which a Reader does not read ahead, to stay under 320 MiB.
-const largeBody = 48 << 20
+// largeBatch is the size from which a Reader does not read ahead, to stay under 320 MiB.
+const largeBatch = 48 << 20
 
-// A Reader returns the content of a container. It decodes the next segment in
-// the background while the caller reads this one.
+// A Reader returns the content of a container. It decodes the next few MiB in
+// the background while the caller reads these.
 type Reader struct {
 	ctx    context.Context
 	cancel context.CancelFunc
 
-	decoder  *decoder     // belongs to the background while ahead is set
-	ahead    chan outcome // delivers the next segment
-	salvager salvager
-	filled   int64 // zeros given for missing segments
+	decoder *decoder     // belongs to the background while ahead is set
+	ahead   chan outcome // delivers the next batch
+	filled  int64        // zeros given for missing content
 
-	outcome        // what is being read
-	unread  []byte // the rest of its body
+	outcome // what is being read
 }
 
-// An outcome is a piece, the report up to it, and the error that follows it.
+// An outcome is a batch, the report up to it, and the error that follows it.
 type outcome struct {
-	piece
+	// Segment describes the segment being read. [Reader.Report] says more.
+	released.Segment
+
+	batch  *page.Batch
+	head   []byte // what is still unread: head, then gap zeros, then unread
+	gap    int64
+	unread [][]byte
 	report Report
 	err    error
 }
 
 // NewReader returns a Reader of the container in src. It returns only content
-// that has passed its segment's checksum. At the first segment that it cannot
-// recover it stops with a [*DamageError], so [io.EOF] means that the whole content
-// was exact. The caller must call [Reader.Close].
-func NewReader(ctx context.Context, src io.Reader) *Reader { return newReader(ctx, src, false) }
+// that has passed its checksum. At the first content that it cannot recover it
+// stops with a [*DamageError], so [io.EOF] means that the whole content was
+// exact. The caller must call [Reader.Close].
+func NewReader(ctx context.Context, src io.Reader) *Reader { return single(src).NewReader(ctx) }
 
 // NewSalvageReader returns a Reader that does not stop at a loss. It gives zeros
 // for what is lost and every other byte at its own offset, and ends with a
-// [*DamageError] if anything was lost. The bytes from a partly lost segment are
-// vouched for only by 32-bit checksums. If the first bytes are lost, it takes them
-// from the copy that later segments keep.
-func NewSalvageReader(ctx context.Context, src io.Reader) *Reader { return newReader(ctx, src, true) }
+// [*DamageError] if anything was lost. The bytes near a loss are vouched for only by
+// 32-bit checksums. If the first bytes are lost, it takes them from the copies that
+// are kept further on.
+func NewSalvageReader(ctx context.Context, src io.Reader) *Reader {
+	return single(src).NewSalvageReader(ctx)
+}
 
-func newReader(ctx context.Context, src io.Reader, salvage bool) *Reader {
-	r := &Reader{decoder: newDecoder(src, salvage)}
+// NewReader is [NewReader] for all the inputs together.
+func (s Set) NewReader(ctx context.Context) *Reader { return newReader(ctx, newDecoder(s, reading)) }
+
+// NewSalvageReader is [NewSalvageReader] for all the inputs together.
+func (s Set) NewSalvageReader(ctx context.Context) *Reader {
+	return newReader(ctx, newDecoder(s, salvaging))
+}
+
+func newReader(ctx context.Context, d *decoder) *Reader {
+	r := &Reader{decoder: d}
 	r.ctx, r.cancel = context.WithCancel(ctx)
 	return r
 }
@@ -91,80 +106,83 @@ var zeros [64 << 10]byte
 func (r *Reader) peek() ([]byte, error) {
 	for {
 		switch {
-		case r.gap == 0 && len(r.unread) == 0 && r.err != nil:
+		case len(r.unread) > 0 && len(r.unread[0]) == 0:
+			r.unread = r.unread[1:]
+		case r.err != nil:
 			return nil, r.err
 		case r.ctx.Err() != nil:
 			return nil, r.ctx.Err()
+		case len(r.head) > 0:
+			return r.head, nil
 		case r.gap > 0:
 			return zeros[:min(r.gap, int64(len(zeros)))], nil
 		case len(r.unread) > 0:
-			return r.unread, nil
+			return r.unread[0], nil
+		default:
+			r.advance()
 		}
-		r.advance()
 	}
 }
 
 func (r *Reader) consume(n int) {
-	if r.gap > 0 {
+	switch {
+	case n == 0:
+	case len(r.head) > 0:
+		r.head = r.head[n:]
+	case r.gap > 0:
 		r.gap -= int64(n)
-	} else {
-		r.unread = r.unread[n:]
+	default:
+		r.unread[0] = r.unread[0][n:]
 	}
 }
 
-// advance takes the next segment, and sets the background to work on the one
-// after it, in the body that has just been read.
+// advance takes the next batch, and sets the background to work on the one after it,
+// in the memory that has just been read.
 func (r *Reader) advance() {
+	spent := r.batch
 	if r.ahead == nil {
-		r.readAhead(r.body)
+		r.readAhead(spent)
+		spent = nil
 	}
-	spent := r.body
 	select {
 	case r.outcome = <-r.ahead:
-		r.ahead, r.unread = nil, r.body
+		r.ahead = nil
 	case <-r.ctx.Done():
 		return
 	}
-	if r.err == nil && cap(r.body) < largeBody {
+	if r.err == nil && cap(r.batch.Memory) < largeBatch {
 		r.readAhead(spent)
 	}
 }
 
-func (r *Reader) readAhead(body []byte) {
+func (r *Reader) readAhead(b *page.Batch) {
+	if b == nil {
+		b = new(page.Batch)
+	}
 	ahead := make(chan outcome, 1)
 	r.ahead = ahead
-	go func() { ahead <- r.decode(body) }()
+	go func() { ahead <- r.decode(b) }()
 }
 
-func (r *Reader) decode(body []byte) (o outcome) {
+func (r *Reader) decode(b *page.Batch) outcome {
 	d := r.decoder
-	if d.salvage {
-		o.piece, o.err = r.salvager.next(r.ctx, d, body)
-	} else {
-		o.piece, o.err = d.nextExact(r.ctx, body)
+	err := d.next(r.ctx, b)
+	o := outcome{batch: b, head: b.Head, gap: b.Gap, unread: b.Content, report: d.report(), err: err}
+	if r.filled += b.Gap; err == nil && r.filled > maxFill+4*o.report.StoredSize {
+		o.err = fmt.Errorf("too much is missing to fill with zeros: %w", &DamageError{o.report})
 	}
-	o.report = d.report()
-	var input int64
-	if r.filled += o.gap; r.filled > maxFill && o.err == nil {
-		input, o.err = d.finder.Length()
+	if o.err != nil {
+		d.close()
 	}
-	switch {
-	case errors.Is(o.err, page.ErrEnd):
-		o.piece, o.err = piece{}, &DamageError{o.report}
-	case o.err != nil:
-		o.piece = piece{}
-	case r.filled > maxFill+4*input:
-		o.piece, o.err = piece{}, fmt.Errorf("too much is missing to fill with zeros: %w", &DamageError{o.report})
-	case o.Last && o.report.Status() == Unrecoverable:
-		o.err = &DamageError{o.report}
-	case o.Last:
-		o.err = io.EOF
+	s := d.outline
+	o.Segment = released.Segment{
+		ID: s.ID, Offset: s.Offset, Length: int(min(s.Length, math.MaxInt)), Data: s.Data, Parity: s.Parity, Compact: s.Compact, Last: s.Last,
 	}
 	return o
 }
 
-// Report describes the container up to the segment being read. It is complete
-// once Read has returned [io.EOF].
+// Report describes the container up to what is being read. It is complete once Read
+// has returned [io.EOF].
 func (r *Reader) Report() Report { return r.report }
 
 // Close stops the work in the background. It waits for a Read of src that is
@@ -173,6 +191,9 @@ func (r *Reader) Close() error {
 	r.cancel()
 	if r.ahead != nil {
 		<-r.ahead
+	}
+	if r.decoder != nil {
+		r.decoder.close()
 	}
 	*r = Reader{ctx: r.ctx, cancel: r.cancel, outcome: outcome{report: r.report, err: errClosed}}
 	return nil

@@ -1,10 +1,13 @@
 package container
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
-	"github.com/unimod-go/unimod/container/internal/v1/page"
+	"github.com/unimod-go/unimod/container/internal/page"
+	"github.com/unimod-go/unimod/container/internal/scratch"
 )
 
 var (
@@ -14,8 +17,13 @@ var (
 	// ErrVersion is returned for a container written by a later release.
 	ErrVersion = page.ErrVersion
 	// ErrReencoded is returned for a container that a shell or a transfer converted
-	// as if it were text.
+	// as if it were text, in a way that cannot be undone.
 	ErrReencoded = page.ErrReencoded
+	// ErrNoRoom is returned if recovery needs a temporary file, and [os.TempDir] has no
+	// room for it. A file needs less than a pipe, and intact input needs none.
+	ErrNoRoom = scratch.ErrNoRoom
+	// ErrOutOfPlace is returned by [Set.RepairInPlace] if pages would have to move.
+	ErrOutOfPlace = errors.New("pages are out of place, so the repair needs a new file")
 )
 
 // Range is a run of bytes.
@@ -62,15 +70,18 @@ type Report struct {
 	// DataShards and ParityShards give the erasure code of the first segment.
 	DataShards   int `json:"data_shards"`
 	ParityShards int `json:"parity_shards"`
-	// Segments counts the segments of which a page was found.
+	// ID tells this container from any other. It is 16 hexadecimal digits.
+	ID string `json:"id"`
+	// Segments counts the segments of which a page was found. A file that is protected
+	// as a whole is one segment.
 	Segments int `json:"segments"`
 
 	// Size is the length of the content. With EndLost it is a lower bound.
 	Size int64 `json:"size"`
-	// StoredSize is the number of bytes read.
+	// StoredSize is the size of the input, or how much of a stream has been read.
 	StoredSize int64 `json:"stored_size"`
-	// ExpectedSize is the length of the intact file. It is a lower bound if whole
-	// segments are lost.
+	// ExpectedSize is the length of the intact file. It is a lower bound with EndLost,
+	// or if whole segments are lost.
 	ExpectedSize int64 `json:"expected_size"`
 
 	// Pages counts the 4 KiB pages of the intact file, and DamagedPages those that
@@ -78,34 +89,78 @@ type Report struct {
 	Pages        int64 `json:"pages"`
 	DamagedPages int64 `json:"damaged_pages"`
 	MissingPages int64 `json:"missing_pages"`
-	// WrongBytes and WrongBits count the corrections in the pages that were found
-	// of the segments that were recovered.
+	// UncheckedPages counts those that a [Reader] passed over: the parity of a large
+	// segment, or all that follows a loss. [Verify] checks every page.
+	UncheckedPages int64 `json:"unchecked_pages,omitempty"`
+	// WrongBytes and WrongBits count the corrections in the pages that were found and
+	// recovered.
 	WrongBytes int64 `json:"wrong_bytes"`
 	WrongBits  int64 `json:"wrong_bits"`
 	// UnreadableBytes counts those that gave a read error and were taken as lost.
 	UnreadableBytes int64 `json:"unreadable_bytes"`
 	// Truncated is set if the file ends before the container does.
 	Truncated bool `json:"truncated"`
+	// TrailingBytes counts those after the container that are the rest of a disk or tape,
+	// and no damage. That takes an input of whole 512-byte sectors.
+	TrailingBytes int64 `json:"trailing_bytes"`
 	// Damaged lists where the stored file is damaged, in order. Neighbouring ranges
 	// are merged to keep at most 4,096. Past a cut end it gives what is missing.
+	// Several inputs count as one file, end to end.
 	Damaged []Range `json:"damaged"`
 
 	// Lost lists the content that cannot be recovered, in order. Neighbouring ranges
 	// are merged to keep at most 65,536.
 	Lost []Range `json:"lost"`
-	// EndLost is set if the last segment was not found, or nothing in it confirms
-	// that the content is empty. An unknown amount of content after Size is lost.
+	// LostBytes counts the content that is lost. Merged ranges cover more.
+	LostBytes int64 `json:"lost_bytes"`
+	// EndLost is set if no page was found that says where the content ends, or nothing
+	// confirms that it is empty.
+	// An unknown amount of content after Size is lost.
 	EndLost bool `json:"end_lost"`
-	// SecondContainer, if not 0, is the stored offset at which two containers meet.
-	// The other fields describe one of them, and the status is Unrecoverable.
+	// SecondContainer, if not 0, is the stored offset at which two containers meet, when
+	// it is in doubt which is meant. The other fields describe one of them, and the status
+	// is Unrecoverable. [Set.ID] settles it.
 	SecondContainer int64 `json:"second_container"`
+	// Others lists the other containers of which pages were seen, the 16 largest at most.
+	Others []Other `json:"others,omitempty"`
+	// Inputs says what each input gave. A [Reader] fills it in when it ends.
+	Inputs []InputReport `json:"inputs,omitempty"`
 
-	// Tolerance is the longest burst, in stored bytes, that each segment of the
-	// intact file survives.
+	// Tolerance is the longest burst, in stored bytes, that the intact file survives at
+	// any place. Each segment survives one of its own.
 	Tolerance int64 `json:"tolerance"`
 	// Margin estimates, from 0 to 1, how much of its correcting power the worst
 	// segment has used.
 	Margin float64 `json:"margin"`
+}
+
+// Other is a container that the input holds besides the one that was read.
+type Other struct {
+	ID string `json:"id"`
+	// Offset is where its first page was seen, and Pages is how many were.
+	Offset int64 `json:"offset"`
+	Pages  int64 `json:"pages"`
+}
+
+// InputReport says what one input gave.
+type InputReport struct {
+	Name string `json:"name"`
+	Size int64  `json:"size"`
+	// Pages counts the container's pages in it, and DamagedPages those that are changed
+	// or overwritten. A [Reader] counts only the damaged pages that it came to read.
+	Pages           int64 `json:"pages"`
+	DamagedPages    int64 `json:"damaged_pages"`
+	UnreadableBytes int64 `json:"unreadable_bytes"`
+	// InPlace means that all its pages have kept their distances. It is then the
+	// container from Offset on.
+	InPlace bool  `json:"in_place"`
+	Offset  int64 `json:"offset"`
+	// Part means that it is one of several parts, and was never the whole container.
+	Part bool `json:"part"`
+	// Other is the ID of the container that it belongs to, if that is another.
+	Other string `json:"other,omitempty"`
+	// TextMode is "LF to CRLF" or "CRLF to LF" if a transfer converted it so.
+	TextMode string `json:"text_mode,omitempty"`
 }
 
 // Status sums up the report. It speaks only of what was read: beside an error
@@ -114,14 +169,15 @@ func (r Report) Status() Status {
 	switch {
 	case r.Segments == 0 || len(r.Lost) > 0 || r.EndLost || r.SecondContainer != 0:
 		return Unrecoverable
-	case r.DamagedPages > 0 || len(r.Damaged) > 0 || r.UnreadableBytes > 0:
+	case r.DamagedPages > 0 || len(r.Damaged) > 0 || r.UnreadableBytes > 0,
+		slices.ContainsFunc(r.Inputs, func(in InputReport) bool { return in.DamagedPages > 0 || in.TextMode != "" }):
 		return Repairable
 	}
 	return Intact
 }
 
-// A DamageError reports damage beyond repair. Its Report covers the container up
-// to the segment at which reading stopped.
+// A DamageError reports damage beyond repair. Its Report has the losses up to where
+// reading stopped.
 type DamageError struct {
 	Report Report
 }
@@ -131,7 +187,11 @@ func (e *DamageError) Error() string {
 	r := e.Report
 	var causes []string
 	if r.SecondContainer != 0 {
-		causes = append(causes, fmt.Sprintf("the file holds two containers, which meet at byte %d: split it there", r.SecondContainer))
+		ids := []string{r.ID}
+		for _, o := range r.Others {
+			ids = append(ids, o.ID)
+		}
+		causes = append(causes, fmt.Sprintf("the input holds two containers or more, which meet at byte %d: choose one of the ids %s", r.SecondContainer, strings.Join(ids, ", ")))
 	}
 	if r.Truncated {
 		bound := ""
@@ -139,6 +199,8 @@ func (e *DamageError) Error() string {
 			bound = "at least "
 		}
 		causes = append(causes, fmt.Sprintf("truncated: the file has %d of %s%d bytes", r.StoredSize, bound, r.ExpectedSize))
+	} else if r.EndLost && r.Segments > 0 && r.SecondContainer == 0 {
+		causes = append(causes, "the container is truncated: its end is missing or overwritten")
 	}
 	if r.UnreadableBytes > 0 {
 		causes = append(causes, fmt.Sprintf("%d bytes gave read errors", r.UnreadableBytes))
@@ -153,6 +215,9 @@ func (e *DamageError) Error() string {
 	}
 	if r.EndLost {
 		lost = append(lost, fmt.Sprintf("everything from byte %d on", r.Size))
+	}
+	if len(lost) > 0 && !r.EndLost && r.UncheckedPages > 0 {
+		lost = append(lost, "and perhaps more")
 	}
 	if len(lost) > 0 {
 		causes = append(causes, "damaged beyond repair: lost "+strings.Join(lost, ", "))

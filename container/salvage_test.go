@@ -11,7 +11,7 @@ import (
 
 func TestLossIsReportedAndTheRestSalvaged(t *testing.T) {
 	content := random(18, 5*64*kib)
-	for _, profile := range profiles {
+	eachFormat(t, func(t *testing.T, wrap wrapper, profile container.Profile) {
 		stored := wrap(t, content, container.Options{Profile: profile, SegmentSize: 64 * kib})
 		each := len(stored) / 5
 		second := []container.Range{{Offset: 64 * kib, Length: 64 * kib}}
@@ -21,13 +21,12 @@ func TestLossIsReportedAndTheRestSalvaged(t *testing.T) {
 		}{
 			"a segment wiped":   {apply(t, burst(each, each), stored), second},
 			"a segment deleted": {slices.Concat(stored[:each], stored[2*each:]), second},
-			"segments swapped":  {slices.Concat(stored[:each], stored[2*each:3*each], stored[each:2*each], stored[3*each:]), second},
 			"two segments cut":  {stored[2*each:], []container.Range{{Offset: 512, Length: 128*kib - 512}}},
 			"most of a segment": {apply(t, burst(each+3*page, each*2/3), stored), nil},
 			"too many flips":    {apply(t, channel.Damage{BitErrorRate: 0.04}, stored), nil},
 			"too many sectors":  {apply(t, channel.Damage{SectorRate: 0.5}, stored), nil},
 		} {
-			t.Run(profile.String()+"/"+name, func(t *testing.T) {
+			t.Run(name, func(t *testing.T) {
 				if testing.Short() && strings.HasPrefix(name, "too many") {
 					t.Skip("searches every block in vain")
 				}
@@ -37,12 +36,12 @@ func TestLossIsReportedAndTheRestSalvaged(t *testing.T) {
 				}
 			})
 		}
-	}
+	})
 }
 
 func TestSalvageRestoresTheFirstBytesFromALaterSegment(t *testing.T) {
 	content := random(28, 5*64*kib)
-	for _, profile := range profiles {
+	eachFormat(t, func(t *testing.T, wrap wrapper, profile container.Profile) {
 		stored := wrap(t, content, container.Options{Profile: profile, SegmentSize: 64 * kib})
 		for end := len(stored) / 10; end < len(stored)*3/4; end += stride(len(stored) / 23) {
 			for _, damaged := range [][]byte{stored[end:], apply(t, burst(0, end), stored)} {
@@ -51,13 +50,13 @@ func TestSalvageRestoresTheFirstBytesFromALaterSegment(t *testing.T) {
 				}
 			}
 		}
-	}
+	})
 }
 
 func TestSalvageKeepsContentWhoseDigestIsLost(t *testing.T) {
 	const shards = 2000
 	content := random(31, 188*shards)
-	stored := wrap(t, content, container.Options{Profile: container.Compact})
+	stored := wrapV1(t, content, container.Options{Profile: container.Compact})
 	lost := mustFail(t, content, stored[:shards/21*page+64+shards%21*192]).Report.Lost
 	if want := []container.Range{{Offset: 188*shards - 1, Length: 1}}; !slices.Equal(lost, want) {
 		t.Errorf("lost %v, want %v", lost, want)

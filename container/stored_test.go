@@ -51,7 +51,7 @@ func TestStoredHashOfManyShapes(t *testing.T) {
 	h := sha256.New()
 	for i := range 40 {
 		opts := container.Options{Profile: profiles[i%2], Parity: i * 17 % 101, SegmentSize: 64*kib + 3001*i}
-		h.Write(wrap(t, counting(i*i*211), opts))
+		h.Write(wrapV1(t, counting(i*i*211), opts))
 	}
 	if got, want := fmt.Sprintf("%x", h.Sum(nil)), "4fc41afdcd48a9b6279ebcc694a56ada5fbb1e7737dcce22af1b6deada4b0b99"; got != want {
 		t.Errorf("got %s, want %s", got, want)

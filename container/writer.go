@@ -1,7 +1,6 @@
 package container
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"crypto/rand"
@@ -11,37 +10,42 @@ import (
 	"io"
 
 	"github.com/unimod-go/unimod/container/internal/buffer"
-	"github.com/unimod-go/unimod/container/internal/v1/page"
-	"github.com/unimod-go/unimod/container/internal/v1/segment"
+	"github.com/unimod-go/unimod/container/internal/span"
 )
 
 var errClosed = errors.New("container: use after Close")
 
-// A Writer stores what is written to it as a container. It codes and writes one
-// segment in the background while the caller fills the next.
-type Writer struct {
-	ctx     context.Context
-	dst     io.Writer
-	opts    Options
-	id      uint64
-	segment int // bytes of content in a full one
-	body    int // bytes in which to code it
+// File is a destination that can be read back, such as an [os.File] that is open for
+// both. Reads may overlap each other, but never a write.
+type File interface {
+	io.ReaderAt
+	io.WriterAt
+}
 
-	// A full segment is held back until half of the next has come. If the content
-	// ends sooner the two are evened out, so that a short tail is no weak point.
-	held, filling []byte
-	offset        int64       // of the first content not yet handed over
-	free          chan []byte // bodies that the background is done with
+// A Writer stores what is written to it as a container. It codes and writes one
+// part in the background while the caller fills the next.
+type Writer struct {
+	ctx  context.Context
+	dst  io.Writer
+	file File // dst, if the content is protected as a whole
+	opts Options
+	id   uint64
+
+	// A full part is held back until it is known not to be the last. A segment waits
+	// for half of the next: if the content ends sooner the two are evened out, so that a
+	// short tail is no weak point.
+	held, filling *span.Body
+	parts         int64           // that have been begun
+	offset        int64           // of the first content not yet handed over
+	free          chan *span.Body // that the background is done with
 	err           error
 	closed        bool
 
-	last   *job // the latest segment handed over; each waits for the one before
-	codec  segment.Codec
-	lead   []byte // the first bytes of the content, which later segments repeat
-	stored []byte
+	last    *job // the latest part handed over; each waits for the one before
+	encoder *span.Encoder
 }
 
-// A job is a segment on its way out. err is valid once done is closed.
+// A job is a part on its way out. err is valid once done is closed.
 type job struct {
 	done chan struct{}
 	err  error
@@ -55,10 +59,25 @@ func (j *job) wait() error {
 	return j.err
 }
 
-// NewWriter returns a Writer to dst. The container is complete only when
-// [Writer.Close] returns nil. To abandon it, cancel ctx and then call Close: what
-// was written will read as truncated, never as complete.
+// NewWriter returns a Writer to dst that protects each segment of the content by
+// itself. The container is complete only when [Writer.Close] returns nil. To abandon
+// it, cancel ctx and then call Close: what was written will read as truncated, never
+// as complete.
 func NewWriter(ctx context.Context, dst io.Writer, opts Options) (*Writer, error) {
+	return newWriter(ctx, dst, nil, opts)
+}
+
+// NewFileWriter is [NewWriter] for a file, which it writes from offset 0. It protects
+// the content as a whole, up to 16 TiB, unless opts has a SegmentSize. [Writer.Close]
+// reads the data back, checks it, and adds the parity.
+func NewFileWriter(ctx context.Context, dst File, opts Options) (*Writer, error) {
+	if opts.SegmentSize != 0 {
+		return newWriter(ctx, io.NewOffsetWriter(dst, 0), nil, opts)
+	}
+	return newWriter(ctx, io.NewOffsetWriter(dst, 0), pacedFile{dst, ctx}, opts)
+}
+
+func newWriter(ctx context.Context, dst io.Writer, file File, opts Options) (*Writer, error) {
 	if err := opts.Validate(); err != nil {
 		return nil, err
 	}
@@ -70,23 +89,31 @@ func NewWriter(ctx context.Context, dst io.Writer, opts Options) (*Writer, error
 		return nil, fmt.Errorf("choosing the container's id: %w", err)
 	}
 	w := &Writer{
-		ctx: ctx, dst: dst, opts: opts, id: binary.LittleEndian.Uint64(id[:]),
-		segment: opts.segmentSize(), free: make(chan []byte, 2),
+		ctx: ctx, dst: pacedWriter{ctx, dst}, file: file, opts: opts, id: binary.LittleEndian.Uint64(id[:]),
+		free: make(chan *span.Body, 2), encoder: new(span.Encoder),
 	}
-	w.body = buffer.Roomy(segment.BodySize(opts.shape(0, w.segment)))
+	w.filling = w.begin(new(span.Body))
 	return w, nil
 }
 
-// Write adds p to the content. An error in writing an earlier segment may be
-// returned by a later call.
+// Write adds p to the content. An error in writing an earlier part may be returned
+// by a later call.
 func (w *Writer) Write(p []byte) (int, error) {
 	written := 0
 	for written < len(p) && w.check() == nil {
-		n := buffer.Stream(w.room(), p[written:])
+		n := w.copy(w.room(), p[written:])
 		w.filled(n)
 		written += n
 	}
 	return written, w.err
+}
+
+// copy keeps a segment out of the cache, since it is long before that is coded.
+func (w *Writer) copy(dst, src []byte) int {
+	if w.file != nil {
+		return copy(dst, src)
+	}
+	return buffer.Stream(dst, src)
 }
 
 // ReadFrom adds the rest of r to the content, without a copy in between. If r
@@ -94,8 +121,7 @@ func (w *Writer) Write(p []byte) (int, error) {
 func (w *Writer) ReadFrom(r io.Reader) (int64, error) {
 	var total int64
 	for w.check() == nil {
-		room := w.room()
-		n, err := r.Read(room[:min(len(room), 1<<20)])
+		n, err := r.Read(w.room())
 		w.filled(n)
 		total += int64(n)
 		if err == io.EOF {
@@ -123,63 +149,73 @@ func (w *Writer) check() error {
 
 // room returns the space for more content. It is never empty.
 func (w *Writer) room() []byte {
-	switch n := len(w.filling); {
-	case n == w.segment:
-		w.held, w.filling = w.filling, w.newBody()
-	case n == cap(w.filling) && n < 1<<20: // a small file should cost little
-		w.filling = buffer.Grow(w.filling, min(max(16*n, minSegment), w.body))
-	case n == cap(w.filling):
-		w.filling = buffer.Grow(w.filling, w.body)
+	if w.filling.Full() {
+		next := new(span.Body)
+		if w.last != nil {
+			next = <-w.free
+		}
+		w.held, w.filling = w.filling, w.begin(next)
 	}
-	return w.filling[len(w.filling):min(cap(w.filling), w.segment)]
+	return w.filling.Room()
 }
 
-// newBody returns the other of the two bodies, once the background is done with it.
-func (w *Writer) newBody() []byte {
-	if w.last == nil {
-		return buffer.Grow(nil, w.body)
+// begin makes b ready for the next part.
+func (w *Writer) begin(b *span.Body) *span.Body {
+	if compact := w.opts.Profile == Compact; w.file != nil {
+		b.Stretches(compact, w.parts*span.BatchStretches, span.BatchStretches)
+	} else {
+		b.Segment(compact, w.opts.segmentSize(), w.opts.share())
 	}
-	return (<-w.free)[:0]
+	w.parts++
+	return b
 }
 
 func (w *Writer) filled(n int) {
-	w.filling = w.filling[:len(w.filling)+n]
-	if w.held != nil && 2*len(w.filling) >= w.segment {
+	w.filling.Filled(n)
+	if n > 0 && w.held != nil && (w.file != nil || 2*w.filling.Len() >= w.held.Len()) {
 		w.send(w.held, false)
 		w.held = nil
 	}
 }
 
-// send hands a segment to the background.
-func (w *Writer) send(content []byte, last bool) {
-	s := w.opts.shape(w.offset, len(content))
-	s.ID, s.Last = w.id, last
-	w.offset = s.End()
+// send hands a part to the background.
+func (w *Writer) send(b *span.Body, last bool) {
+	g := span.Geometry{ID: w.id, Compact: w.opts.Profile == Compact, Offset: w.offset, Length: b.Len()}
+	w.offset += b.Len()
+	switch whole := w.file != nil && (!last || g.Offset > 0); { // a small file is one segment
+	case whole && last:
+		g.Kind, g.Offset, g.Length = span.Whole, 0, w.offset
+	case whole:
+		g.Kind, g.Offset, g.Length = span.Open, 0, 0
+	case last:
+		g.Kind = span.LastSegment
+	}
 	before, j := w.last, &job{done: make(chan struct{})}
 	w.last = j
-	go func() {
+	go func(size int64) {
 		defer close(j.done)
-		if j.err = before.wait(); j.err == nil {
-			content, j.err = w.encode(s, content)
+		if j.err = before.wait(); j.err == nil && size > span.MaxWhole && w.file != nil {
+			j.err = errors.New("content of 16 TiB or more cannot be protected as a whole: give a segment size")
 		}
-		w.free <- content
 		if j.err == nil {
-			_, j.err = writeAll(w.ctx, w.dst, w.stored)
+			j.err = w.encode(g, b)
 		}
-	}()
+		w.free <- b
+	}(w.offset)
 }
 
-func (w *Writer) encode(s page.Segment, content []byte) (body []byte, err error) {
-	if err := s.Validate(); err != nil {
-		return content, err
+func (w *Writer) encode(g span.Geometry, b *span.Body) error {
+	switch g.Kind {
+	case span.Open:
+		return w.encoder.Stretches(w.ctx, w.dst, g, b)
+	case span.Whole:
+		if err := w.encoder.Stretches(w.ctx, w.dst, span.Plan(g, w.opts.share()), b); err != nil {
+			return err
+		}
+		return w.encoder.AddParity(w.ctx, w.file)
+	default:
+		return w.encoder.Segment(w.ctx, w.dst, span.Plan(g, w.opts.share()), b)
 	}
-	body = buffer.Grow(content, segment.BodySize(s))
-	if s.Offset == 0 && !s.Last {
-		w.lead = bytes.Clone(content[:page.MaxLead])
-	}
-	copy(body[s.Length:cap(body)], w.lead[:s.Lead()])
-	w.stored = buffer.Sized(w.stored, s.StoredSize())
-	return body, w.codec.Encode(w.ctx, s, body, w.stored)
 }
 
 // Close writes the rest of the container and waits for it. It does not close dst.
@@ -201,34 +237,13 @@ func (w *Writer) Close() error {
 func (w *Writer) sendRest() {
 	switch {
 	case w.held == nil:
-	case len(w.filling) == 0:
+	case w.filling.Len() == 0:
 		w.filling = w.held
 	default:
-		keep := (len(w.held) + len(w.filling) + 1) / 2
-		moved := w.held[keep:]
-		w.filling = w.filling[:len(moved)+len(w.filling)]
-		copy(w.filling[len(moved):], w.filling)
-		copy(w.filling, moved)
-		w.send(w.held[:keep], false)
+		keep := (w.held.Len() + w.filling.Len() + 1) / 2
+		w.filling.Prepend(w.held, keep)
+		w.held.Truncate(keep)
+		w.send(w.held, false)
 	}
 	w.send(w.filling, true)
-}
-
-// writeAll writes p in pieces, so that a cancellation is noticed.
-func writeAll(ctx context.Context, dst io.Writer, p []byte) (written int, err error) {
-	for written < len(p) {
-		if err := ctx.Err(); err != nil {
-			return written, err
-		}
-		piece := p[written:min(len(p), written+1<<20)]
-		n, err := dst.Write(piece)
-		written += n
-		if err != nil {
-			return written, err
-		}
-		if n < len(piece) {
-			return written, io.ErrShortWrite
-		}
-	}
-	return written, nil
 }

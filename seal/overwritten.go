@@ -5,14 +5,14 @@ import (
 	"context"
 	"errors"
 	"io"
+
+	"github.com/unimod-go/unimod/internal/header"
 )
 
 // An input that starts like an age file may be a container whose start was
 // overwritten by one. The container's pages give it away: each starts with a
 // mark, which ciphertext holds by chance once in 2⁶⁴ places.
 const (
-	pageMark = "\x89UMD\r\n\x1a\n"
-
 	// lookAhead is how much of such an input is searched whole. For a stream
 	// it is all that can be, and waits in memory.
 	lookAhead = 1 << 20
@@ -21,7 +21,7 @@ const (
 	probeSize = 32 << 10
 )
 
-func hasPages(data []byte) bool { return bytes.Contains(data, []byte(pageMark)) }
+func hasPages(data []byte) bool { return bytes.Contains(data, []byte(header.Mark)) }
 
 // isPlainAge reports whether src is an age file in no container, and returns a
 // reader of all of it. If src can seek, that is src itself, at its position.

@@ -103,9 +103,13 @@ func TestSalvageOfAContainer(t *testing.T) {
 		})
 	}
 
-	// With one segment there is no second copy of the header.
+	// Every stretch of 256 KiB but the first ends with a copy of the header.
 	single := encrypt(plain, container.Options{Profile: container.Compact}, key.Recipient())
-	got := decrypt(t, seal.NewSalvageReader, single[quarter:], key)
+	got := decrypt(t, seal.NewSalvageReader, single[quarter:2*quarter], key)
+	if len(got.plain) < 6*chunk || !bytes.Equal(got.plain[5*chunk:6*chunk], plain[5*chunk:6*chunk]) {
+		t.Errorf("from the second quarter alone: %d bytes, %v", len(got.plain), got.err)
+	}
+	got = decrypt(t, seal.NewSalvageReader, single[4096:200_000], key)
 	if !isDamage(got.err) || !strings.Contains(got.err.Error(), "age header") || len(got.plain) > 0 {
 		t.Errorf("header lost: %d bytes, %v", len(got.plain), got.err)
 	}

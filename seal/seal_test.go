@@ -236,12 +236,16 @@ func TestEndlessHeadersAreRefused(t *testing.T) {
 // last byte, can tell that the input holds more.
 func TestContainerVerdictIsNotMissed(t *testing.T) {
 	key := newKey()
-	for _, size := range []int{5, chunk} {
-		file := slices.Concat(encrypt(noise(size), container.Options{}, key.Recipient()), wrap([]byte("second")))
+	for _, size := range []int{8*chunk + 5, 8 * chunk} {
+		file := slices.Concat([]byte("neither starts the input"), encrypt(noise(size), container.Options{}, key.Recipient()), wrap([]byte("second")))
 		for _, open := range []opener{seal.NewReader, seal.NewSalvageReader} {
-			got := decrypt(t, open, file, key)
-			if _, ok := errors.AsType[*container.DamageError](got.err); !ok || !isDamage(got.err) {
-				t.Errorf("size %d: %v", size, got.err)
+			r, err := open(t.Context(), iotest.HalfReader(bytes.NewReader(file)), key)
+			if err != nil {
+				t.Fatal(err)
+			}
+			_, err = io.Copy(io.Discard, r)
+			if _, ok := errors.AsType[*container.DamageError](errors.Join(err, r.Close())); !ok || !isDamage(err) {
+				t.Errorf("size %d: %v", size, err)
 			}
 		}
 	}
