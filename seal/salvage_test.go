@@ -106,7 +106,7 @@ func TestSalvageOfAContainer(t *testing.T) {
 	// Every stretch of 256 KiB but the first ends with a copy of the header.
 	single := encrypt(plain, container.Options{Profile: container.Compact}, key.Recipient())
 	got := decrypt(t, seal.NewSalvageReader, single[quarter:2*quarter], key)
-	if len(got.plain) < 6*chunk || !bytes.Equal(got.plain[5*chunk:6*chunk], plain[5*chunk:6*chunk]) {
+	if len(got.plain) < 10*chunk || !bytes.Equal(got.plain[6*chunk:10*chunk], plain[6*chunk:10*chunk]) {
 		t.Errorf("from the second quarter alone: %d bytes, %v", len(got.plain), got.err)
 	}
 	got = decrypt(t, seal.NewSalvageReader, single[4096:200_000], key)
