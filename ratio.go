@@ -3,7 +3,6 @@ package unimod
 import (
 	"math"
 	"math/big"
-	"strings"
 
 	"github.com/unimod-go/unimod/internal/study/notation"
 )
@@ -96,13 +95,5 @@ func (r Ratio) String() string {
 	if !r.Present() {
 		return ""
 	}
-	s, places := abs(r.Scaled).String(), int(r.Places)
-	if places > 0 {
-		s = strings.Repeat("0", max(places+1-len(s), 0)) + s
-		s = s[:len(s)-places] + "." + s[len(s)-places:]
-	}
-	if r.Scaled.Sign() < 0 {
-		return "-" + s
-	}
-	return s
+	return string(notation.AppendDecimal(nil, r.Scaled, r.Places))
 }

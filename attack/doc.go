@@ -9,7 +9,8 @@
 //   - [CiphertextOnly] needs no plaintext. It finds Mn by lattice reduction, and
 //     the order of the symbols by text statistics.
 //
-// [Message] attacks a whole message of package message in either way. Each
+// [Message] attacks a whole message of package message in either way, and
+// [SolveRows] and [HigherMessage] use known plaintext at any order. Each
 // [Result] says how certain it is, and holds the steps that led to it.
 // None of this applies to package seal, whose secrecy comes from age.
 //

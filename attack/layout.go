@@ -6,6 +6,7 @@ import (
 	"math/big"
 
 	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/wire"
 )
 
@@ -44,7 +45,7 @@ func guessLayout(ctx context.Context, start []byte) (best wire.Header, found boo
 				continue
 			}
 			size = in.Header.BlockSize()
-			_, votes, err := voteDet(ctx, in.Blocks(wire.Frame{Data: f.Data[:min(len(f.Data), layoutBlocks*size)]}))
+			_, votes, err := voteDet(ctx, blocksOf(in, wire.Frame{Data: f.Data[:min(len(f.Data), layoutBlocks*size)]}))
 			if err != nil {
 				return best, false, err
 			}
@@ -62,7 +63,7 @@ func layoutFor(bits int, a wire.Alphabet) wire.Header {
 	m := unimod.NewMatrix(1, 0, 0, 1)
 	m[0] = new(big.Int).Lsh(m[0], uint(bits))
 	key, _ := keyOf(m, unimod.Permutation{1, 2, 3, 4}) // invertible, and within the limits
-	h := wire.NewHeader(key, a)
+	h := wire.NewHeader(higher.FromOrder2(key), a)
 	h.KeyID = [8]byte{}
 	return h
 }

@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
+	"github.com/unimod-go/unimod/internal/order2"
 	"github.com/unimod-go/unimod/internal/textfile"
 	"github.com/unimod-go/unimod/internal/wire"
 	"github.com/unimod-go/unimod/message"
@@ -38,18 +40,26 @@ const (
 // header is lost and no checksum can take its place. Input that is no message
 // fails with the errors of package message.
 func Message(ctx context.Context, src io.Reader, known []byte) (*Result, io.Reader, error) {
-	src = wire.NewSource(src)
-	c := &capture{known: known[:min(len(known), MaxKnown)]}
-	if err := c.open(ctx, src); err != nil {
+	c, err := openCapture(ctx, src, known)
+	if err != nil {
 		return nil, nil, err
 	}
+	if k := c.in.Header.Order; k > 2 {
+		return nil, nil, fmt.Errorf("%w: it is of order %d, and needs HigherMessage", message.ErrVersion, k)
+	}
+	return widening(ctx, c, c.attack)
+}
+
+// widening runs an attack on more and more of the message. It also returns a
+// reader of the whole.
+func widening[R any](ctx context.Context, c *capture, attack func(context.Context) (*R, error)) (*R, io.Reader, error) {
 	for groups := 1; ; groups *= 8 {
 		if err := c.read(ctx, groups); err != nil {
 			return nil, nil, err
 		}
-		result, err := c.attack(ctx)
+		result, err := attack(ctx)
 		if err == nil {
-			return result, io.MultiReader(&c.prefix, src), nil
+			return result, io.MultiReader(&c.prefix, c.rest), nil
 		}
 		if c.done || groups >= maxGroups || !errors.Is(err, ErrTooLittleData) && !errors.Is(err, ErrNoKey) {
 			return nil, nil, err
@@ -62,12 +72,19 @@ type capture struct {
 	in     *wire.Reader
 	known  []byte
 	prefix bytes.Buffer
+	rest   io.Reader // what follows the prefix
 
 	blocks  []unimod.Block
 	shifted []unimod.Block // read back from a trailer, past an inserted or dropped byte
+	rows    higher.Matrix  // above order 2, the entries of the blocks instead
 	groups  int
 	length  int64 // of the plaintext, once the last trailer has been read
 	done    bool
+}
+
+func openCapture(ctx context.Context, src io.Reader, known []byte) (*capture, error) {
+	c := &capture{known: known[:min(len(known), MaxKnown)], rest: wire.NewSource(src)}
+	return c, c.open(ctx, c.rest)
 }
 
 // open reads the header, or else works out what it said about the blocks.
@@ -103,10 +120,16 @@ func (c *capture) read(ctx context.Context, groups int) error {
 		if err != nil {
 			return err
 		}
-		c.blocks = append(c.blocks, c.in.Blocks(f)...)
-		if c.in.Form == wire.Binary && f.Trailer != nil {
+		if c.in.Header.Order > 2 {
+			for _, b := range c.in.Blocks(f) {
+				c.rows = append(c.rows, b.C...)
+			}
+		} else {
+			c.blocks = append(c.blocks, blocksOf(c.in, f)...)
+		}
+		if c.in.Header.Order == 2 && c.in.Form == wire.Binary && f.Trailer != nil {
 			if slip := len(f.Data) % c.in.Header.BlockSize(); slip != 0 {
-				c.shifted = append(c.shifted, c.in.Blocks(wire.Frame{Data: f.Data[slip:]})...)
+				c.shifted = append(c.shifted, blocksOf(c.in, wire.Frame{Data: f.Data[slip:]})...)
 			}
 		}
 		c.done = f.EOF || c.prefix.Len() > maxPrefix
@@ -117,13 +140,21 @@ func (c *capture) read(ctx context.Context, groups int) error {
 	return nil
 }
 
+// blocksOf returns the blocks of a frame of order 2.
+func blocksOf(in *wire.Reader, f wire.Frame) (blocks []unimod.Block) {
+	for _, b := range in.Blocks(f) {
+		blocks = append(blocks, order2.Block(b))
+	}
+	return blocks
+}
+
 // attack returns a result that the header confirms, if there is a header.
 func (c *capture) attack(ctx context.Context) (*Result, error) {
 	h := c.in.Header
 	if c.in.HeaderLost {
 		return c.attackHeadless(ctx)
 	}
-	result, err := c.attackAs(ctx, h.Alphabet, Options{Confirm: h.Matches})
+	result, err := c.attackAs(ctx, h.Alphabet, Options{Confirm: func(key *unimod.Key) bool { return h.Matches(higher.FromOrder2(key)) }})
 	switch {
 	case err != nil || result.Certainty == Confirmed:
 		return result, err
@@ -181,11 +212,9 @@ func (c *capture) attackAs(ctx context.Context, a wire.Alphabet, opt Options) (*
 	if len(c.known) == 0 {
 		return CiphertextOnly(ctx, blocks, opt)
 	}
-	// An editor may have saved the known text with a byte-order mark, in UTF-16 or
-	// with other line ends than the plaintext had.
 	var first *Result
 	var firstErr error
-	for i, known := range slices.Compact([]string{string(c.known), textfile.Decode(c.known)}) {
+	for i, known := range c.knownTexts() {
 		var result *Result
 		symbols, err := c.symbols(a, known)
 		if err == nil {
@@ -201,39 +230,48 @@ func (c *capture) attackAs(ctx context.Context, a wire.Alphabet, opt Options) (*
 	return first, firstErr
 }
 
+// knownTexts returns the known text, and then what it was before an editor saved
+// it with a byte-order mark, in UTF-16 or with other line ends.
+func (c *capture) knownTexts() []string {
+	return slices.Compact([]string{string(c.known), textfile.Decode(c.known)})
+}
+
 // symbols returns the symbols of known text. If that is the whole plaintext, the
 // padding of its last block is known too.
 func (c *capture) symbols(a wire.Alphabet, known string) ([]*big.Int, error) {
 	var values []uint32
-	units := len(known)
+	units, h := len(known), wire.Header{Order: c.in.Header.Order, Alphabet: a}
 	if a.Width > 0 {
 		values = a.AppendValues(nil, []byte(known))
 	} else {
+		// The text is folded as it would have been for encryption.
+		folded, err := io.ReadAll(wire.NewFolder(strings.NewReader(known), a))
 		chars, first := a.Characters()
-		for at, r := range known {
-			i := slices.Index(chars, r)
-			if i < 0 && len(values) < 4 && strings.Trim(known[at:], "\r\n") != "" {
-				return nil, fmt.Errorf("%w: the known plaintext has %q, which the message's alphabet lacks", ErrNoKey, r)
-			} else if i < 0 {
-				break
+		for _, r := range string(folded) {
+			if i := slices.Index(chars, r); i >= 0 {
+				values = append(values, first+uint32(i))
 			}
-			values = append(values, first+uint32(i))
+		}
+		if bad, ok := errors.AsType[*wire.ForeignError](err); ok && len(values) < h.Symbols() {
+			return nil, fmt.Errorf("%w: the known plaintext has %q, which the message's alphabet lacks", ErrNoKey, bad.Symbol)
 		}
 		units = len(values)
 	}
 	switch {
 	case int64(units) == c.length:
-		for len(values)%4 != 0 {
+		for len(values)%h.Symbols() != 0 {
 			values = append(values, wire.Padding)
 		}
-	case units < a.PerBlock():
+	case units < h.PerBlock():
 		unit := "character"
 		if a.Width > 0 {
 			unit = "byte"
 		}
-		return nil, fmt.Errorf("%w: the known plaintext has %s, and a block has %d", ErrTooLittleData, count(units, unit), a.PerBlock())
+		return nil, fmt.Errorf("%w: the known plaintext has %s, and a block has %d", ErrTooLittleData, count(units, unit), h.PerBlock())
+	case h.Order > 2:
+		values = values[:units/h.Order*h.Order]
 	default:
-		values = values[:units/a.PerBlock()*4]
+		values = values[:units/h.PerBlock()*h.Symbols()]
 	}
 	symbols := make([]*big.Int, len(values))
 	for i, v := range values {

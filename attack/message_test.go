@@ -189,7 +189,7 @@ func TestMessageSaysWhyItFails(t *testing.T) {
 		{sent, "Meet me", attack.ErrTooLittleData, "7 bytes, and a block has 12"},
 		{sent, "Somebody else's letter begins so.", attack.ErrNoKey, "not the start"},
 		{sent, "t mMeee behi", attack.ErrNoKey, "not the start"}, // the right symbols in another order
-		{send(t, key, []byte("MATHS"), message.Options{Alphabet: message.Letters}), "math", attack.ErrNoKey, "'m'"},
+		{send(t, key, []byte("MATHS"), message.Options{Alphabet: message.Letters}), "M4TH", attack.ErrNoKey, "'4'"},
 	} {
 		_, err := breakMessage(t.Context(), test.sent, []byte(test.known))
 		wantError(t, err, test.want, test.text)

@@ -6,8 +6,8 @@
 // All damage comes from a seed. The same seed gives the same result on every
 // platform and in every release.
 //
-// An [Experiment] sends random blocks of an [ExactCode] or the [WordCode]
-// through [Noise], and counts the corrected, ambiguous, uncorrectable and
+// An [Experiment] sends random blocks of an [ExactCode], a [HigherCode] or the
+// [WordCode] through [Noise]. It counts the corrected, ambiguous, uncorrectable and
 // silently wrong ones apart. Its counts depend on the seed and the decoder, and
 // not on the platform or the number of cores.
 package channel

@@ -11,7 +11,7 @@ import (
 	"sync/atomic"
 )
 
-// A Code is an [ExactCode] or a [WordCode].
+// A Code is an [ExactCode], a [HigherCode] or a [WordCode].
 type Code interface {
 	prepare(Noise) (trials, error)
 }

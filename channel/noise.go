@@ -1,19 +1,24 @@
 package channel
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/big"
 	"math/rand/v2"
 
 	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
+	"github.com/unimod-go/unimod/internal/order2"
 )
 
 // Noise describes what happens to each block. The zero value does nothing.
 type Noise struct {
 	// Wrong is the set of fields that suffer the Fault in every block.
 	Wrong unimod.Fields
-	Fault Fault
+	// Higher takes the place of Wrong for a [HigherCode], whose blocks have more fields.
+	Higher higher.Fields
+	Fault  Fault
 	// BitErrorRate is the probability that a bit of any exposed field is then
 	// flipped.
 	BitErrorRate float64
@@ -39,15 +44,19 @@ func (n Noise) validate() error {
 		return fmt.Errorf("there is no fault number %d", n.Fault)
 	case n.Wrong&^(unimod.Entries|checkNumbers) != 0:
 		return errors.New("a block has only six fields")
+	case n.Wrong != 0 && n.Higher != higher.Fields{}:
+		return errors.New("give the fields as Wrong or as Higher, not both")
 	}
 	return nil
 }
 
+func (n Noise) fields() higher.Fields { return cmp.Or(n.Higher, order2.FromFields(n.Wrong)) }
+
 // errorBits returns the bits to flip in a field of the given width, or nil if
 // the field is erased.
-func (n Noise) errorBits(rng *rand.ChaCha8, field unimod.Fields, width int) *big.Int {
+func (n Noise) errorBits(rng *rand.ChaCha8, wrong bool, width int) *big.Int {
 	mask := new(big.Int)
-	if n.Wrong&field != 0 {
+	if wrong {
 		switch n.Fault {
 		case Erase:
 			return nil

@@ -27,7 +27,7 @@ type WordCode struct {
 }
 
 func (c WordCode) prepare(noise Noise) (trials, error) {
-	if noise.Wrong != 0 {
+	if noise.Wrong != 0 || noise.Higher.Len() > 0 {
 		return trials{}, errors.New("the word code is measured under bit errors only")
 	}
 	if err := noise.validate(); err != nil {
@@ -51,7 +51,7 @@ func (c WordCode) prepare(noise Noise) (trials, error) {
 			sent := code.Encode(p)
 			b := sent
 			for i := range b {
-				b[i] ^= uint32(noise.errorBits(errs, 0, 32).Uint64())
+				b[i] ^= uint32(noise.errorBits(errs, false, 32).Uint64())
 			}
 			if b != sent {
 				tally.Damaged++

@@ -2,25 +2,31 @@ package message
 
 import (
 	"context"
+	"math/big"
 	"slices"
 
 	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
+	"github.com/unimod-go/unimod/internal/order2"
 	"github.com/unimod-go/unimod/internal/wire"
 )
 
 // A blockDecoder turns the blocks of a frame into symbols.
 type blockDecoder struct {
-	key    *unimod.Key
-	header wire.Header
-	size   int    // of a binary block
-	fast   *words // nil if the key needs big integers
-	exact  *unimod.Decoder
+	key     *higher.Key
+	header  wire.Header
+	size    int // of a binary block
+	symbols int // in a block
+	places  []int
+	fast    *words // nil if the key needs big integers
+	coder   *wire.Coder
+	exact   func(higher.Block) higher.Verdict
 
 	// The result for the current frame.
-	values      []uint32     // four for each block; wire.Unknown if it is lost
-	corrections []Correction // counted from the start of the frame
-	ties        []tie        // ambiguous blocks that the checksum may settle
-	firstLost   int          // the first block that is lost, or -1
+	values      []uint32           // the symbols of each block; wire.Unknown if it is lost
+	corrections []HigherCorrection // counted from the start of the frame
+	ties        []tie              // ambiguous blocks that the checksum may settle
+	firstLost   int                // the first block that is lost, or -1
 	why         unimod.Status
 }
 
@@ -29,44 +35,46 @@ type blockDecoder struct {
 // the check numbers cannot tell them apart.
 type tie struct {
 	block      int
-	candidates []unimod.Candidate
+	candidates []higher.Candidate
 }
 
 const (
-	// blockWork bounds the search for one block. Every key has enough for single
-	// bytes; only a tiny key with thousands of characters can run out.
+	// blockWork bounds the search for one block, for each row after its first. At
+	// order 2, only a tiny key with thousands of characters can run out.
 	blockWork = 50_000
 	// maxReadings bounds the readings of one group that are put to its checksum.
 	maxReadings = 4096
 )
 
-func newBlockDecoder(key *unimod.Key, h wire.Header) (*blockDecoder, error) {
-	exact, err := unimod.NewDecoder(key, unimod.Options{
-		Range: h.Alphabet.Range(), ExposedChecks: true, MaxWork: blockWork, NoSteps: true,
+func newBlockDecoder(key *higher.Key, h wire.Header, form wire.Form) (*blockDecoder, error) {
+	exact, err := order2.NewCorrector(key, unimod.Options{
+		Range: h.Alphabet.Range(), ExposedChecks: true, MaxWork: blockWork * (h.Order - 1), NoSteps: true,
 	})
-	return &blockDecoder{key: key, header: h, size: h.BlockSize(), fast: newWords(key, h), exact: exact}, err
+	return &blockDecoder{
+		key: key, header: h, size: h.BlockSize(), symbols: h.Symbols(), places: wire.Places(key),
+		fast: newWords(key, h), coder: wire.NewCoder(key, h, form), exact: exact,
+	}, err
 }
 
 // count returns the number of whole blocks in f.
-func (d *blockDecoder) count(f wire.Frame) int { return len(f.Blocks) + len(f.Data)/d.size }
+func (d *blockDecoder) count(f wire.Frame) int { return len(f.Lines) + len(f.Data)/d.size }
 
 // decode reads n blocks from f. Unless thorough, it stops at the first lost one.
 func (d *blockDecoder) decode(ctx context.Context, f wire.Frame, n int, thorough bool) error {
-	d.values = slices.Grow(d.values[:0], 4*n)[:4*n]
+	d.values = slices.Grow(d.values[:0], d.symbols*n)[:d.symbols*n]
 	d.corrections, d.ties, d.firstLost = d.corrections[:0], nil, -1
 	shift, readings := len(f.Data)-n*d.size, 1
 	for i := range n {
-		v := (*[4]uint32)(d.values[4*i:])
-		if d.fast != nil && (i+1)*d.size <= len(f.Data) && d.fast.decrypt(v, f.Data[i*d.size:]) {
+		if d.undamaged(f, i) {
 			continue
 		}
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		var verdict unimod.Verdict
+		var verdict higher.Verdict
 		switch {
-		case f.Blocks != nil:
-			verdict = d.correct(f.Blocks[i])
+		case f.Lines != nil:
+			verdict = d.correct(f.Lines[i].Block(d.header.Order))
 		case shift == 0:
 			verdict = d.correct(d.header.ParseBlock(f.Data[i*d.size:]))
 		case i*d.size >= len(f.Data) && (i+1)*d.size+shift <= 0:
@@ -94,19 +102,36 @@ func (d *blockDecoder) decode(ctx context.Context, f wire.Frame, n int, thorough
 	return nil
 }
 
-func (d *blockDecoder) set(block int, c unimod.Candidate) {
-	for j, symbol := range d.key.Symbols(c.P) {
-		d.values[4*block+j] = uint32(symbol.Uint64())
+// undamaged reports whether block i is just as it was written, and if so stores
+// its symbols.
+func (d *blockDecoder) undamaged(f wire.Frame, i int) bool {
+	values := d.values[i*d.symbols:][:d.symbols]
+	switch {
+	case f.Lines != nil:
+		return d.coder.Recognize(values, f.Lines[i].Untouched())
+	case (i+1)*d.size > len(f.Data):
+		return false
+	case d.fast != nil:
+		return d.fast.decrypt((*[4]uint32)(values), f.Data[i*d.size:])
+	}
+	return d.coder.Recognize(values, f.Data[i*d.size:][:d.size])
+}
+
+func (d *blockDecoder) set(block int, c higher.Candidate) {
+	for j, from := range d.places {
+		d.values[block*d.symbols+from] = uint32(c.P[j].Uint64())
 	}
 }
 
 func (d *blockDecoder) erase(block int) {
-	copy(d.values[4*block:], []uint32{wire.Unknown, wire.Unknown, wire.Unknown, wire.Unknown})
+	for j := range d.symbols {
+		d.values[block*d.symbols+j] = wire.Unknown
+	}
 }
 
-func (d *blockDecoder) record(block int, c unimod.Candidate) {
-	if c.Changed != 0 {
-		d.corrections = append(d.corrections, Correction{int64(block), c.Changed})
+func (d *blockDecoder) record(block int, c higher.Candidate) {
+	if c.Changed != (higher.Fields{}) {
+		d.corrections = append(d.corrections, HigherCorrection{int64(block), c.Changed})
 	}
 }
 
@@ -127,15 +152,15 @@ func (d *blockDecoder) settle(ties []tie, confirmed func() bool) bool {
 }
 
 // correct is the decoder's verdict, but a missing check number counts as changed.
-func (d *blockDecoder) correct(b unimod.Block) unimod.Verdict {
-	v := d.exact.Correct(b)
+func (d *blockDecoder) correct(b higher.Block) higher.Verdict {
+	v := d.exact(b)
 	for i := range v.Candidates {
 		found := &v.Candidates[i]
-		if b.Det == nil {
-			found.Changed |= unimod.DetP
-		}
-		if !b.Ratio.Present() && d.header.Ratio(found.C).Present() {
-			found.Changed |= unimod.ColumnRatio
+		found.Changed.Det = found.Changed.Det || b.Det == nil
+		for j, r := range b.Ratios {
+			if !r.Present() && d.header.Ratios(found.C)[j].Present() {
+				found.Changed.Ratios |= 1 << j
+			}
 		}
 	}
 	return v
@@ -155,14 +180,14 @@ func (d *blockDecoder) cut(data []byte, off int) []byte {
 // those after it counting from the trailer. The block that holds the fault has
 // its first fields from one reading and its last from the other, with just one
 // wrong field between them.
-func (d *blockDecoder) realign(fromStart, fromEnd []byte) unimod.Verdict {
+func (d *blockDecoder) realign(fromStart, fromEnd []byte) higher.Verdict {
 	for _, data := range [][]byte{fromStart, fromEnd} {
 		if b := d.header.ParseBlock(data); d.valid(b) {
 			return d.correct(b)
 		}
 	}
-	best, entry := unimod.Verdict{Status: unimod.Uncorrectable}, d.header.EntryBytes
-	for _, joint := range []int{d.size, 0, entry, 2 * entry, 3 * entry, 4 * entry, 4*entry + d.header.DetBytes} {
+	best := higher.Verdict{Status: unimod.Uncorrectable}
+	for _, joint := range append([]int{d.size}, d.header.FieldStarts()...) {
 		v := d.correct(d.header.ParseBlock(slices.Concat(fromStart[:joint], fromEnd[joint:])))
 		if len(v.Candidates) == 1 && (best.Candidates == nil || v.Candidates[0].Changed.Len() < best.Candidates[0].Changed.Len()) {
 			best = v
@@ -171,15 +196,12 @@ func (d *blockDecoder) realign(fromStart, fromEnd []byte) unimod.Verdict {
 	return best
 }
 
-// valid reports whether b has both check numbers and needs no correction.
-func (d *blockDecoder) valid(b unimod.Block) bool {
-	if b.Det == nil || !b.Ratio.Present() {
+// valid reports whether b has all its check numbers and needs no correction.
+func (d *blockDecoder) valid(b higher.Block) bool {
+	if b.Det == nil || slices.Contains(b.Ratios, unimod.Ratio{}) {
 		return false
 	}
 	p, err := d.key.Decrypt(b)
-	if err != nil {
-		return false
-	}
 	symbols := d.header.Alphabet.Range()
-	return symbols.Contains(p[0]) && symbols.Contains(p[1]) && symbols.Contains(p[2]) && symbols.Contains(p[3])
+	return err == nil && !slices.ContainsFunc(p, func(z *big.Int) bool { return !symbols.Contains(z) })
 }

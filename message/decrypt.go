@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/wire"
 )
 
@@ -17,6 +18,11 @@ import (
 // A nil error means that dst has the exact plaintext. After an error it has a
 // prefix of it, possibly empty: nothing is written until a checksum confirms it.
 func Decrypt(ctx context.Context, dst io.Writer, src io.Reader, key *unimod.Key) (Report, error) {
+	return DecryptHigher(ctx, dst, src, higher.FromOrder2(key))
+}
+
+// DecryptHigher is [Decrypt] for a key of any order.
+func DecryptHigher(ctx context.Context, dst io.Writer, src io.Reader, key *higher.Key) (Report, error) {
 	return decrypt(ctx, dst, src, key, false)
 }
 
@@ -24,10 +30,15 @@ func Decrypt(ctx context.Context, dst io.Writer, src io.Reader, key *unimod.Key)
 // writes what it can at the right offsets, lists the rest in the Report, and
 // then returns the error that Decrypt would have.
 func Salvage(ctx context.Context, dst io.Writer, src io.Reader, key *unimod.Key) (Report, error) {
+	return SalvageHigher(ctx, dst, src, higher.FromOrder2(key))
+}
+
+// SalvageHigher is [Salvage] for a key of any order.
+func SalvageHigher(ctx context.Context, dst io.Writer, src io.Reader, key *higher.Key) (Report, error) {
 	return decrypt(ctx, dst, src, key, true)
 }
 
-func decrypt(ctx context.Context, dst io.Writer, src io.Reader, key *unimod.Key, salvage bool) (Report, error) {
+func decrypt(ctx context.Context, dst io.Writer, src io.Reader, key *higher.Key, salvage bool) (Report, error) {
 	in, err := open(ctx, cancellable{ctx, src}, key)
 	if err != nil {
 		return Report{}, err
@@ -75,8 +86,8 @@ type stream struct {
 	text     []byte
 }
 
-func newStream(in *wire.Reader, out io.Writer, key *unimod.Key, salvage bool) (*stream, error) {
-	blocks, err := newBlockDecoder(key, in.Header)
+func newStream(in *wire.Reader, out io.Writer, key *higher.Key, salvage bool) (*stream, error) {
+	blocks, err := newBlockDecoder(key, in.Header, in.Form)
 	a := in.Header.Alphabet
 	report := Report{Alphabet: Alphabet(a.Name()), Format: Binary, Framing: in.HeaderLost || in.HeaderRepaired}
 	if a.Custom != "" {

@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/wire"
 )
 
@@ -18,6 +19,11 @@ import (
 // alphabet gives a [*SymbolError]. After any error, what was written is a
 // truncated message.
 func Encrypt(ctx context.Context, dst io.Writer, src io.Reader, key *unimod.Key, opt Options) error {
+	return EncryptHigher(ctx, dst, src, higher.FromOrder2(key), opt)
+}
+
+// EncryptHigher is [Encrypt] for a key of any order.
+func EncryptHigher(ctx context.Context, dst io.Writer, src io.Reader, key *higher.Key, opt Options) error {
 	form := wire.Binary
 	switch opt.Format {
 	case Binary, "":
@@ -31,19 +37,20 @@ func Encrypt(ctx context.Context, dst io.Writer, src io.Reader, key *unimod.Key,
 		return err
 	}
 	h := wire.NewHeader(key, alphabet)
-	e := encoder{key: key, header: h, form: form, fast: newWords(key, h)}
+	e := encoder{key: key, header: h, form: form, fast: newWords(key, h), coder: wire.NewCoder(key, h, form)}
 	return e.run(ctx, dst, src)
 }
 
 type encoder struct {
-	key    *unimod.Key
+	key    *higher.Key
 	header wire.Header
 	form   wire.Form
 	fast   *words // nil if the key needs big integers
+	coder  *wire.Coder
 }
 
 func (e *encoder) run(ctx context.Context, dst io.Writer, src io.Reader) error {
-	in, digest := newScanner(src, e.header.Alphabet), wire.KeyDigest(e.key)
+	in, digest := newScanner(src, e.header), wire.KeyDigest(e.key)
 	out := e.form.AppendHeader(nil, e.header)
 	for t := (wire.Trailer{Custom: e.header.Alphabet.Custom}); t.End == wire.More; out, t.Custom = out[:0], "" {
 		if err := ctx.Err(); err != nil {
@@ -55,7 +62,7 @@ func (e *encoder) run(ctx context.Context, dst io.Writer, src io.Reader) error {
 		}
 		t.Length, t.End = t.Length+int64(length), end
 		t.Sum = wire.Sum(digest, t.Sum, t.Length, t.End, in.text)
-		for len(in.values)%4 != 0 {
+		for len(in.values)%e.header.Symbols() != 0 {
 			in.values = append(in.values, wire.Padding)
 		}
 		out = e.form.AppendTrailer(e.appendBlocks(out, in.values), t)
@@ -73,12 +80,8 @@ func (e *encoder) appendBlocks(out []byte, values []uint32) []byte {
 		e.fast.encrypt(out[len(out):cap(out)], values)
 		return out[:len(out)+size]
 	}
-	for four := range slices.Chunk(values, 4) {
-		if b := e.header.Encrypt(e.key, four); e.form == wire.JSON {
-			out = wire.AppendJSONBlock(out, b)
-		} else {
-			out = e.header.AppendBlock(out, b)
-		}
+	for block := range slices.Chunk(values, e.header.Symbols()) {
+		out = e.coder.Append(out, block)
 	}
 	return out
 }
@@ -87,6 +90,7 @@ func (e *encoder) appendBlocks(out []byte, values []uint32) []byte {
 type scanner struct {
 	src      *bufio.Reader
 	alphabet wire.Alphabet
+	most     int             // units in a group
 	index    map[rune]uint32 // for an alphabet of text
 	place    SymbolError     // of the next character
 
@@ -95,8 +99,9 @@ type scanner struct {
 	values []uint32
 }
 
-func newScanner(src io.Reader, a wire.Alphabet) *scanner {
-	s := &scanner{src: bufio.NewReaderSize(wire.NewSource(src), 128<<10), alphabet: a, place: SymbolError{Line: 1, Column: 1}}
+func newScanner(src io.Reader, h wire.Header) *scanner {
+	a := h.Alphabet
+	s := &scanner{src: bufio.NewReaderSize(wire.NewSource(src), 128<<10), alphabet: a, most: wire.GroupBlocks * h.PerBlock(), place: SymbolError{Line: 1, Column: 1}}
 	if a.Width == 0 {
 		chars, first := a.Characters()
 		s.index = make(map[rune]uint32, len(chars))
@@ -110,24 +115,23 @@ func newScanner(src io.Reader, a wire.Alphabet) *scanner {
 // scan reads the next group, and returns its length in units. It looks ahead,
 // so that only an empty message has an empty group.
 func (s *scanner) scan() (length int, end wire.End, err error) {
-	most := wire.GroupBlocks * s.alphabet.PerBlock()
 	if s.index != nil {
-		end, err := s.scanText(most)
+		end, err := s.scanText()
 		return len(s.values), end, err
 	}
-	data, err := s.src.Peek(most + 1)
+	data, err := s.src.Peek(s.most + 1)
 	if errors.Is(err, io.EOF) {
 		end = wire.Last
 	} else if err != nil {
 		return 0, 0, err
 	}
-	s.text = data[:min(len(data), most)]
+	s.text = data[:min(len(data), s.most)]
 	s.values = s.alphabet.AppendValues(s.values[:0], s.text)
 	length, err = s.src.Discard(len(s.text))
 	return length, end, err
 }
 
-func (s *scanner) scanText(most int) (wire.End, error) {
+func (s *scanner) scanText() (wire.End, error) {
 	s.text, s.values = s.text[:0], s.values[:0]
 	for {
 		ahead, err := s.src.Peek(utf8.UTFMax)
@@ -146,7 +150,7 @@ func (s *scanner) scanText(most int) (wire.End, error) {
 			bad.Symbol = r
 			return 0, &bad
 		}
-		if len(s.values) == most {
+		if len(s.values) == s.most {
 			return wire.More, nil
 		}
 		s.text, s.values = append(s.text, ahead[:size]...), append(s.values, value)

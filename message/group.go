@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/internal/order2"
 	"github.com/unimod-go/unimod/internal/wire"
 )
 
@@ -25,7 +26,7 @@ func (s *stream) group(ctx context.Context, f wire.Frame) error {
 	}
 	if t, ok := s.confirm(f.Trailer, n); ok {
 		s.count()
-		s.report.Framing = s.report.Framing || f.Repaired || t != *f.Trailer || f.Blocks == nil && len(f.Data) != n*s.blocks.size
+		s.report.Framing = s.report.Framing || f.Repaired || t != *f.Trailer || f.Lines == nil && len(f.Data) != n*s.blocks.size
 		s.previous, s.done = t.Sum, t.End != wire.More
 		return s.flush(int(t.Length-s.report.Length), t.End)
 	}
@@ -37,14 +38,14 @@ func (s *stream) group(ctx context.Context, f wire.Frame) error {
 	return s.rescue(ctx, f, n, stated, misplaced)
 }
 
-func (s *stream) groupLength() int { return wire.GroupBlocks * s.alphabet.PerBlock() }
+func (s *stream) groupLength() int { return wire.GroupBlocks * s.in.Header.PerBlock() }
 
 func (s *stream) blocksIn(length int) int {
-	return (length + s.alphabet.PerBlock() - 1) / s.alphabet.PerBlock()
+	return (length + s.in.Header.PerBlock() - 1) / s.in.Header.PerBlock()
 }
 
 // firstBlock returns the number of the current group's first block, from 0.
-func (s *stream) firstBlock() int64 { return s.report.Length / int64(s.alphabet.PerBlock()) }
+func (s *stream) firstBlock() int64 { return s.report.Length / int64(s.in.Header.PerBlock()) }
 
 // statedLength returns the length that t gives the current group, or -1 if t
 // cannot be its trailer.
@@ -91,9 +92,9 @@ func (s *stream) confirm(received *wire.Trailer, n int) (wire.Trailer, bool) {
 	if ok || s.in.Form == wire.Binary || len(s.blocks.ties) > 0 {
 		return t, ok
 	}
-	for short := range s.alphabet.PerBlock() {
+	for short := range s.in.Header.PerBlock() {
 		for end := wire.More; end <= wire.LastCRLF; end++ {
-			if t, ok := try(n*s.alphabet.PerBlock()-short, end); ok {
+			if t, ok := try(n*s.in.Header.PerBlock()-short, end); ok {
 				return t, true
 			}
 		}
@@ -103,11 +104,15 @@ func (s *stream) confirm(received *wire.Trailer, n int) (wire.Trailer, bool) {
 
 // count adds the corrections of the current group to the report.
 func (s *stream) count() {
-	slices.SortFunc(s.blocks.corrections, func(a, b Correction) int { return int(a.Block - b.Block) })
+	slices.SortFunc(s.blocks.corrections, func(a, b HigherCorrection) int { return int(a.Block - b.Block) })
 	for _, c := range s.blocks.corrections {
 		s.report.Corrected++
-		if c.Block += s.firstBlock(); len(s.report.Corrections) < maxCorrections {
-			s.report.Corrections = append(s.report.Corrections, c)
+		switch c.Block += s.firstBlock(); {
+		case s.report.Corrected > maxCorrections:
+		case s.in.Header.Order == 2:
+			s.report.Corrections = append(s.report.Corrections, Correction{c.Block, order2.Fields(c.Changed)})
+		default:
+			s.report.HigherCorrections = append(s.report.HigherCorrections, c)
 		}
 	}
 }
@@ -156,20 +161,20 @@ func (s *stream) rescue(ctx context.Context, f wire.Frame, n, stated int, mispla
 	s.done = f.EOF || t.End != wire.More
 	if misplaced {
 		gap := t.Length - s.report.Length
-		if s.skipped += max(gap-int64(s.blocks.count(f)*s.alphabet.PerBlock()), 0); s.skipped > maxSkipped {
+		if s.skipped += max(gap-int64(s.blocks.count(f)*s.in.Header.PerBlock()), 0); s.skipped > maxSkipped {
 			s.done = true
 			return nil
 		}
 		return s.fill(ctx, gap, t.End)
 	}
 
-	length, perBlock := stated, s.alphabet.PerBlock()
+	length, perBlock := stated, s.in.Header.PerBlock()
 	if stated < 0 {
 		length = n * perBlock
 	}
 	for i := range n {
 		span := Span{s.report.Length + int64(i*perBlock), int64(min(perBlock, length-i*perBlock))}
-		if s.blocks.values[4*i] == wire.Unknown {
+		if s.blocks.values[i*s.blocks.symbols] == wire.Unknown {
 			s.report.Lost = appendSpan(s.report.Lost, span)
 		} else {
 			s.report.Unconfirmed = appendSpan(s.report.Unconfirmed, span)
@@ -182,7 +187,7 @@ func (s *stream) rescue(ctx context.Context, f wire.Frame, n, stated int, mispla
 // fill writes length lost units.
 func (s *stream) fill(ctx context.Context, length int64, end wire.End) error {
 	s.report.Lost = appendSpan(s.report.Lost, Span{s.report.Length, length})
-	unknown := slices.Repeat([]uint32{wire.Unknown}, 4*s.blocksIn(int(min(length, int64(s.groupLength())))))
+	unknown := slices.Repeat([]uint32{wire.Unknown}, s.blocks.symbols*s.blocksIn(int(min(length, int64(s.groupLength())))))
 	for length > int64(s.groupLength()) {
 		if err := ctx.Err(); err != nil {
 			return err

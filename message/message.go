@@ -4,7 +4,7 @@
 // a person can edit to plant an error. [Decrypt] reads either. It corrects
 // damage to entries, check numbers, header and trailers, and writes nothing that
 // a checksum has not confirmed. The forms are specified in
-// docs/cipher-formats.md.
+// docs/cipher-formats.md. [EncryptHigher] and [DecryptHigher] take keys of any order.
 //
 // This cipher is linear and can be broken from the ciphertext alone. It is for
 // study. To keep files secret, use package seal.
@@ -16,6 +16,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/wire"
 )
 
@@ -91,6 +92,8 @@ type Report struct {
 	// lists the first hundred.
 	Corrected   int64
 	Corrections []Correction
+	// HigherCorrections takes the place of Corrections above order 2.
+	HigherCorrections []HigherCorrection
 	// Framing reports harmless damage outside the blocks: to the header, a
 	// trailer or the syntax, or bytes inserted, dropped or appended.
 	Framing bool
@@ -105,6 +108,12 @@ type Report struct {
 type Correction struct {
 	Block   int64 // from 0
 	Changed unimod.Fields
+}
+
+// A HigherCorrection is one corrected block of order 3 or more.
+type HigherCorrection struct {
+	Block   int64 // from 0
+	Changed higher.Fields
 }
 
 // A Span is a part of the plaintext.

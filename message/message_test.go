@@ -14,6 +14,7 @@ import (
 	"testing/iotest"
 
 	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/wire"
 )
 
@@ -37,6 +38,10 @@ func seeded(seed int) *rand.ChaCha8 { return rand.NewChaCha8([32]byte{byte(seed)
 
 func defaultKey(seed int) *unimod.Key {
 	return must(unimod.GenerateKey(seeded(seed), unimod.FamilyUnimodular, 0))
+}
+
+func headerOf(key *unimod.Key) wire.Header {
+	return wire.NewHeader(higher.FromOrder2(key), wire.Bytes(higher.FromOrder2(key)))
 }
 
 func randomBytes(seed, n int) []byte { return must(io.ReadAll(io.LimitReader(seeded(seed), int64(n)))) }
@@ -105,7 +110,7 @@ func someKeys() map[string]*unimod.Key {
 
 func TestRoundTrip(t *testing.T) {
 	for name, key := range someKeys() {
-		group := wire.GroupBlocks * wire.Bytes(key).PerBlock()
+		group := wire.GroupBlocks * headerOf(key).PerBlock()
 		for _, format := range formats() {
 			sizes := []int{0, 1, 3, 4, 5, 11, 12, 13}
 			if name == "default" && format == Binary || !testing.Short() {
@@ -178,7 +183,7 @@ func TestSymbolErrors(t *testing.T) {
 
 func TestExpansionIsAtMostFour(t *testing.T) {
 	for seed := range trials(100) {
-		if h := wire.NewHeader(defaultKey(seed), wire.Bytes(defaultKey(seed))); h.Alphabet.Width != 3 || h.BlockSize() != blockBytes || newWords(defaultKey(seed), h) == nil {
+		if h := headerOf(defaultKey(seed)); h.Alphabet.Width != 3 || h.BlockSize() != blockBytes || newWords(higher.FromOrder2(defaultKey(seed)), h) == nil {
 			t.Fatalf("seed %d: %+v is not the default layout on the fast path", seed, h)
 		}
 	}
@@ -220,7 +225,7 @@ func TestOtherInput(t *testing.T) {
 func TestForgedWidth(t *testing.T) {
 	key := must(unimod.Golden(10))
 	for _, form := range []wire.Form{wire.Binary, wire.JSON} {
-		wantError(t, "width 3", form.AppendHeader(nil, wire.NewHeader(key, wire.Alphabet{Width: 3})), key, nil, ErrNotMessage)
+		wantError(t, "width 3", form.AppendHeader(nil, wire.NewHeader(higher.FromOrder2(key), wire.Alphabet{Width: 3})), key, nil, ErrNotMessage)
 	}
 }
 
@@ -332,7 +337,7 @@ func TestReadWithoutKey(t *testing.T) {
 		in := must(wire.NewReader(bytes.NewReader(encrypted([]byte("MATHS"), key, Options{Letters, format}))))
 		f := must(in.Next())
 		h, blocks := in.Header, in.Blocks(f)
-		if f.Trailer.Length != 5 || len(blocks) != 2 || h.Alphabet != wire.Letters() || !h.Matches(key) || h.Matches(defaultKey(1)) {
+		if f.Trailer.Length != 5 || len(blocks) != 2 || h.Alphabet != wire.Letters() || !h.Matches(higher.FromOrder2(key)) || h.Matches(higher.FromOrder2(defaultKey(1))) {
 			t.Fatalf("%s: got %+v and %+v", format, h, f)
 		}
 		if got := string(wire.AppendJSONBlock(nil, blocks[0])); got != `{"c":["1068","660","2076","1283"],"det":"84","ratio":"1.9438"}`+"\n" {

@@ -8,15 +8,15 @@ import (
 	"io"
 	"slices"
 
-	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/wire"
 )
 
 // open reads the header and checks the key. The reader that it returns has the
 // header that the sender wrote, even if that had to be rebuilt.
-func open(ctx context.Context, src io.Reader, key *unimod.Key) (*wire.Reader, error) {
+func open(ctx context.Context, src io.Reader, key *higher.Key) (*wire.Reader, error) {
 	// The first group in JSON, saved as UTF-16 and indented, fits with room to spare.
-	tape := &recorder{r: wire.NewSource(src), limit: wire.GroupBlocks * (1024 + 4*key.Bits())}
+	tape := &recorder{r: wire.NewSource(src), limit: wire.GroupBlocks * key.Order() * key.Order() * (256 + key.Bits())}
 	in, err := wire.NewReader(tape)
 	if errors.Is(err, wire.ErrNoHeader) {
 		return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
@@ -32,6 +32,9 @@ func open(ctx context.Context, src io.Reader, key *unimod.Key) (*wire.Reader, er
 		return in, err
 	}
 	tape.limit = 0
+	if in.Header.Order != key.Order() {
+		return nil, fmt.Errorf("%w: the message needs a key of order %d, and this one has order %d", ErrWrongKey, in.Header.Order, key.Order())
+	}
 	if !in.Header.Matches(key) {
 		return nil, fmt.Errorf("%w: the message was encrypted with another matrix or permutation", ErrWrongKey)
 	}
@@ -46,7 +49,7 @@ func open(ctx context.Context, src io.Reader, key *unimod.Key) (*wire.Reader, er
 // rebuildHeader finds the header of the message that begins with start. A header
 // follows from the key and the alphabet, so it tries each alphabet on the first
 // group: the checksum decides, or failing that the number of valid blocks.
-func rebuildHeader(ctx context.Context, start []byte, key *unimod.Key, damaged *wire.Reader) (wire.Header, error) {
+func rebuildHeader(ctx context.Context, start []byte, key *higher.Key, damaged *wire.Reader) (wire.Header, error) {
 	var best wire.Header
 	mostValid, sawTrailer := 0, false
 	alphabets := []wire.Alphabet{wire.Bytes(key), wire.Letters()}

@@ -6,13 +6,13 @@ import (
 	"math/bits"
 
 	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/wire"
 )
 
 // words is the fast path for binary blocks whose entries fit a machine word. It
-// encrypts, and recognises undamaged blocks. Its twin is wire.Header's Encrypt,
-// AppendBlock and ParseBlock with a unimod.Decoder, which also takes over any
-// block that is refused here.
+// encrypts, and recognises undamaged blocks. Its twin is wire.Coder, and a decoder
+// takes over any block that is refused here.
 type words struct {
 	m    [4]uint64 // Mn
 	from [4]int    // the symbol in each place of P
@@ -33,8 +33,12 @@ type words struct {
 // overrun is how far past a block its last word may be read or written.
 const overrun = 8
 
-// newWords returns nil if the key needs big integers.
-func newWords(key *unimod.Key, h wire.Header) *words {
+// newWords returns nil if the key needs big integers, or is not of order 2.
+func newWords(general *higher.Key, h wire.Header) *words {
+	key := general.Order2()
+	if key == nil {
+		return nil
+	}
 	mn, symbols := key.Mn(), h.Alphabet.Range()
 	det := mn.Det()
 	shift := det.TrailingZeroBits()

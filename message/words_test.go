@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/wire"
 )
 
@@ -26,15 +27,21 @@ func TestWordsAgreeWithBigIntegers(t *testing.T) {
 			return
 		}
 		key = must(key.WithPermutation(unimod.Permutation(rapid.Permutation([]int{1, 2, 3, 4}).Draw(t, "perm"))))
-		h := wire.NewHeader(key, a)
-		w := newWords(key, h)
+		general := higher.FromOrder2(key)
+		h := wire.NewHeader(general, a)
+		w := newWords(general, h)
+		encrypt := func(v []uint32) higher.Block {
+			p := key.Place(unimod.NewMatrix(int64(v[0]), int64(v[1]), int64(v[2]), int64(v[3])))
+			c := p.Mul(key.Mn())
+			return higher.Block{C: c[:], Det: p.Det(), Ratios: h.Ratios(c[:])}
+		}
 		if w == nil {
 			return
 		}
 		fast++
 		for range trials(200) {
 			values := rapid.SliceOfN(rapid.Uint32Range(lo, hi), 4, 4).Draw(t, "values")
-			block := h.Encrypt(key, values)
+			block := encrypt(values)
 			want, got := h.AppendBlock(nil, block), make([]byte, w.size+overrun)
 			if w.encrypt(got, values); !bytes.Equal(got[:w.size], want) {
 				t.Fatalf("%v: got %x, want %x", block, got[:w.size], want)
@@ -48,7 +55,7 @@ func TestWordsAgreeWithBigIntegers(t *testing.T) {
 			}
 			// Whatever the fast path accepts is exactly some block's encryption.
 			want[rapid.IntRange(0, w.size-1).Draw(t, "at")] ^= rapid.ByteRange(1, 255).Draw(t, "xor")
-			if w.decrypt(&back, want) && !bytes.Equal(h.AppendBlock(nil, h.Encrypt(key, back[:])), want) {
+			if w.decrypt(&back, want) && !bytes.Equal(h.AppendBlock(nil, encrypt(back[:])), want) {
 				t.Fatalf("the damaged block %x was accepted", want)
 			}
 		}
@@ -61,11 +68,12 @@ func TestWordsAgreeWithBigIntegers(t *testing.T) {
 func TestWholeMessageWithoutFastPath(t *testing.T) {
 	key, plain := defaultKey(1), randomBytes(1, trials(3*groupPlain))
 	var slow, back bytes.Buffer
-	e := encoder{key: key, header: wire.NewHeader(key, wire.Bytes(key))}
+	general := higher.FromOrder2(key)
+	e := encoder{key: general, header: headerOf(key), coder: wire.NewCoder(general, headerOf(key), wire.Binary)}
 	if err := e.run(t.Context(), &slow, bytes.NewReader(plain)); err != nil || !bytes.Equal(slow.Bytes(), encrypted(plain, key, Options{})) {
 		t.Fatalf("the messages differ: %v", err)
 	}
-	s := must(newStream(must(open(t.Context(), &slow, key)), &back, key, false))
+	s := must(newStream(must(open(t.Context(), &slow, general)), &back, general, false))
 	s.blocks.fast = nil
 	if err := s.run(t.Context()); err != nil || !bytes.Equal(back.Bytes(), plain) {
 		t.Fatalf("the plaintexts differ: %v", err)
@@ -76,18 +84,20 @@ func TestWholeMessageWithoutFastPath(t *testing.T) {
 // default key's binary message, for comparison.
 func BenchmarkMessage(b *testing.B) {
 	for _, c := range []struct {
-		name string
-		bits int
-		form Format
-		size int
+		name        string
+		order, bits int
+		form        Format
+		size        int
 	}{
-		{"default", 0, Binary, 16 << 20},
-		{"json", 0, JSON, 1 << 18},
-		{"bits256", 256, Binary, 1 << 18},
+		{"default", 2, 0, Binary, 16 << 20},
+		{"json", 2, 0, JSON, 1 << 20},
+		{"bits256", 2, 256, Binary, 1 << 20},
+		{"order3", 3, 0, Binary, 1 << 20},
+		{"order8", 8, 0, Binary, 1 << 20},
 	} {
-		key, plain := must(unimod.GenerateKey(seeded(1), unimod.FamilyUnimodular, c.bits)), randomBytes(1, c.size)
+		key, plain := must(higher.GenerateKey(seeded(1), c.order, c.bits)), randomBytes(1, c.size)
 		opt := Options{Format: c.form}
-		msg := encrypted(plain, key, opt)
+		msg := encryptedHigher(plain, key, opt)
 		run := func(name string, f func() error) {
 			b.Run(c.name+"/"+name, func(b *testing.B) {
 				b.SetBytes(int64(len(plain)))
@@ -99,9 +109,9 @@ func BenchmarkMessage(b *testing.B) {
 				}
 			})
 		}
-		run("encrypt", func() error { return Encrypt(b.Context(), io.Discard, bytes.NewReader(plain), key, opt) })
+		run("encrypt", func() error { return EncryptHigher(b.Context(), io.Discard, bytes.NewReader(plain), key, opt) })
 		run("decrypt", func() error {
-			_, err := Decrypt(b.Context(), io.Discard, bytes.NewReader(msg), key)
+			_, err := DecryptHigher(b.Context(), io.Discard, bytes.NewReader(msg), key)
 			return err
 		})
 		if c.name == "default" {

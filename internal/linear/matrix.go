@@ -2,7 +2,7 @@
 // products, determinants, and the integer points that satisfy linear bounds.
 //
 // A matrix is a flat slice, row by row, and k is the length of a row. No
-// function changes its arguments.
+// function changes its arguments, unless it says so.
 package linear
 
 import (
@@ -100,10 +100,14 @@ func Divide(v []*big.Int, d *big.Int) []*big.Int {
 	return out
 }
 
-// Det returns the determinant, by Bareiss's elimination, whose divisions are exact.
-func Det(m []*big.Int, k int) *big.Int {
-	var s, t big.Int
-	m, negate := Clone(m), false
+// Det returns the determinant.
+func Det(m []*big.Int, k int) *big.Int { return DetInPlace(Clone(m), k) }
+
+// DetInPlace is Det, but overwrites m, and may return one of its entries. It uses
+// Bareiss's elimination, whose divisions are exact.
+func DetInPlace(m []*big.Int, k int) *big.Int {
+	var s, t, r big.Int
+	negate := false
 	for c := range k - 1 {
 		p := c
 		for m[p*k+c].Sign() == 0 {
@@ -119,7 +123,7 @@ func Det(m []*big.Int, k int) *big.Int {
 			for j := c + 1; j < k; j++ {
 				z := m[i*k+j]
 				if z.Sub(s.Mul(z, m[c*k+c]), t.Mul(m[i*k+c], m[c*k+j])); c > 0 {
-					z.Quo(z, m[(c-1)*(k+1)])
+					z.QuoRem(z, m[(c-1)*(k+1)], &r)
 				}
 			}
 		}

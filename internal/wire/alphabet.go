@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
 )
 
 const (
@@ -31,7 +32,7 @@ type Alphabet struct {
 }
 
 // ParseAlphabet reads "bytes" (or nothing), "letters", or custom characters.
-func ParseAlphabet(s string, key *unimod.Key) (Alphabet, error) {
+func ParseAlphabet(s string, key *higher.Key) (Alphabet, error) {
 	switch s {
 	case "bytes", "":
 		return Bytes(key), nil
@@ -46,10 +47,11 @@ func Letters() Alphabet { return Alphabet{} }
 
 // Bytes returns the alphabet for any bytes under key. Wider symbols make a
 // smaller and faster message, but need a larger key. The width is the greatest
-// at which a random entry is that of a valid row at most once in 256 times.
-func Bytes(key *unimod.Key) Alphabet {
-	for width := maxWidth; width > 1; width-- {
-		if key.AlwaysCorrectsOne(unimod.NewRange(1, 1<<(8*width+8)), unimod.RatioDigits) {
+// at which a random entry is that of a valid row at most once in 256 times. Above
+// order 2 it is always 1.
+func Bytes(key *higher.Key) Alphabet {
+	for width := maxWidth; width > 1 && key.Order() == 2; width-- {
+		if key.Order2().AlwaysCorrectsOne(unimod.NewRange(1, 1<<(8*width+8)), unimod.RatioDigits) {
 			return Alphabet{Width: width}
 		}
 	}
@@ -102,9 +104,6 @@ func (a Alphabet) Range() unimod.Range {
 	chars, first := a.Characters()
 	return unimod.NewRange(int64(first), int64(first)+int64(len(chars))-1)
 }
-
-// PerBlock returns the number of units in a block.
-func (a Alphabet) PerBlock() int { return 4 * max(a.Width, 1) }
 
 // AppendValues appends the values of data, for an alphabet of bytes. A last
 // partial symbol is filled with zero bytes.

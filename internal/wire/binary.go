@@ -117,7 +117,7 @@ func (r *binaryReader) next(h Header) (Frame, error) {
 	if err != nil {
 		return Frame{}, err
 	}
-	r.length += int64(GroupBlocks * h.Alphabet.PerBlock())
+	r.length += int64(GroupBlocks * h.PerBlock())
 	if rec := findRecord(buf, trailerMark, trailerSize, r.previous, full); rec.found() {
 		t := parseTrailer(rec.body)
 		// With this group's trailer destroyed, that of a short next group may be in reach.

@@ -11,15 +11,18 @@ import (
 	"strings"
 	"unicode/utf16"
 
-	"github.com/unimod-go/unimod"
-	"github.com/unimod-go/unimod/internal/study/notation"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/textfile"
 )
 
 const formatName = "unimod-cipher"
 
 func (h Header) appendJSON(dst []byte) []byte {
-	dst = fmt.Appendf(dst, `{"format":%q,"version":%d,"alphabet":%q,`, formatName, Version, h.Alphabet.Name())
+	dst = fmt.Appendf(dst, `{"format":%q,"version":%d,`, formatName, h.version())
+	if h.Order > 2 {
+		dst = fmt.Appendf(dst, `"order":%d,`, h.Order)
+	}
+	dst = fmt.Appendf(dst, `"alphabet":%q,`, h.Alphabet.Name())
 	if h.Alphabet.Width > 0 {
 		dst = fmt.Appendf(dst, `"width":%d,`, h.Alphabet.Width)
 	} else if h.Alphabet.Custom != "" {
@@ -51,21 +54,11 @@ func quoteASCII(s string) []byte {
 // jsonCRC tells a damaged header from a wrong key.
 func (h Header) jsonCRC() string {
 	a := h.Alphabet
-	return fmt.Sprintf("%08x", crc32.ChecksumIEEE(fmt.Appendf(nil, "%s %d %x %s", a.Name(), a.Width, h.KeyID, a.Custom)))
-}
-
-// AppendJSONBlock appends b as one line.
-func AppendJSONBlock(dst []byte, b unimod.Block) []byte {
-	dst = append(dst, `{"c":["`...)
-	dst = append(dst, strings.Join(notation.Strings(b.C[:]), `","`)...)
-	dst = append(dst, `"]`...)
-	if b.Det != nil {
-		dst = append(b.Det.Append(append(dst, `,"det":"`...), 10), '"')
+	text := fmt.Appendf(nil, "%s %d %x %s", a.Name(), a.Width, h.KeyID, a.Custom)
+	if h.Order > 2 {
+		text = fmt.Appendf(text, " %d", h.Order)
 	}
-	if b.Ratio.Present() {
-		dst = append(append(append(dst, `,"ratio":"`...), b.Ratio.String()...), '"')
-	}
-	return append(dst, "}\n"...)
+	return fmt.Sprintf("%08x", crc32.ChecksumIEEE(text))
 }
 
 func (t Trailer) appendJSON(dst []byte) []byte {
@@ -109,7 +102,7 @@ func (r *jsonReader) read() (object, error) {
 }
 
 func (r *Reader) openJSON(src io.Reader) error {
-	r.json.objects.src = bufio.NewReader(textfile.NewReader(src))
+	r.json.objects.src = bufio.NewReaderSize(textfile.NewReader(src), MaxLine)
 	o, err := r.json.read()
 	if errors.Is(err, io.EOF) {
 		return ErrNotMessage
@@ -118,14 +111,22 @@ func (r *Reader) openJSON(src io.Reader) error {
 	}
 	r.HeaderLost = true
 	if kind := o.kind(); kind == blockObject || kind == trailerObject {
+		for order := 3; order <= higher.MaxOrder; order++ {
+			if (Line{o}).Block(order).C.Complete() {
+				r.Header.Order = order
+			}
+		}
 		r.json.held = &o
 		return nil
 	}
 	version, _ := strconv.ParseInt(o.text("version"), 10, 64)
-	if version > Version {
+	if version > 2 {
 		return errVersion(version)
 	}
 	h := &r.Header
+	if order, _ := strconv.Atoi(o.text("order")); 2 < order && order <= higher.MaxOrder {
+		h.Order = order
+	}
 	if custom, err := Custom(o.text("symbols")); err == nil {
 		h.Alphabet = custom
 	} else if width, _ := strconv.Atoi(o.text("width")); 1 <= width && width <= maxWidth {
@@ -133,8 +134,11 @@ func (r *Reader) openJSON(src io.Reader) error {
 	}
 	parseHex(h.KeyID[:], o.word("key"))
 	r.HeaderLost = !strings.EqualFold(o.word("crc"), h.jsonCRC())
+	if !r.HeaderLost && version > int64(h.version()) {
+		return errVersion(version)
+	}
 	r.HeaderRepaired = !r.HeaderLost &&
-		(o.broken || version != Version || o.word("format") != formatName || o.word("alphabet") != h.Alphabet.Name())
+		(o.broken || version != int64(h.version()) || o.word("format") != formatName || o.word("alphabet") != h.Alphabet.Name())
 	return nil
 }
 
@@ -165,11 +169,11 @@ func (r *jsonReader) next() (f Frame, err error) {
 			return f, nil
 		case kind == headerObject: // a stray copy; the checksum decides about the rest
 			f.Repaired = true
-		case len(f.Blocks) == GroupBlocks:
+		case len(f.Lines) == GroupBlocks:
 			r.held = &o
 			return f, nil
 		default:
-			f.Blocks, f.Repaired = append(f.Blocks, o.block()), f.Repaired || o.broken
+			f.Lines, f.Repaired = append(f.Lines, Line{o}), f.Repaired || o.broken
 		}
 	}
 }
@@ -184,18 +188,6 @@ func (r *jsonReader) rest() (something, message bool, err error) {
 			return true, true, err
 		}
 	}
-}
-
-// block returns the fields that can be read. The others are lost.
-func (o object) block() (b unimod.Block) {
-	if entries := o.fields["c"]; len(entries) == len(b.C) {
-		for i, e := range entries {
-			b.C[i], _ = notation.Int(e)
-		}
-	}
-	b.Det, _ = notation.Int(o.text("det"))
-	b.Ratio, _ = unimod.ParseRatio(o.text("ratio"))
-	return b
 }
 
 func (o object) trailer() *Trailer {

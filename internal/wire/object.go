@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/textfile"
 )
 
@@ -21,6 +22,8 @@ const MaxLine = 128 << 10
 type object struct {
 	fields map[string][]string
 	broken bool // it was not valid JSON
+	// untouched is the text of a block that has not been parsed into fields.
+	untouched []byte
 }
 
 type objectKind int
@@ -36,9 +39,9 @@ const (
 func fieldsOf(kind objectKind) []string {
 	switch kind {
 	case headerObject:
-		return []string{"format", "version", "alphabet", "width", "symbols", "key", "crc"}
+		return []string{"format", "version", "order", "alphabet", "width", "symbols", "key", "crc"}
 	case blockObject:
-		return []string{"c", "det", "ratio"}
+		return []string{"c", "det", "ratio", "ratios"}
 	}
 	return []string{"length", "checksum", "newline", "end"}
 }
@@ -54,6 +57,9 @@ func kindOfField(name string) objectKind {
 
 // kind returns the kind that most of the fields belong to.
 func (o object) kind() objectKind {
+	if o.untouched != nil {
+		return blockObject
+	}
 	var votes [trailerObject + 1]int
 	for name := range o.fields {
 		votes[kindOfField(name)]++
@@ -82,7 +88,8 @@ func parseObject(text []byte) object {
 		for word := range strings.FieldsFuncSeq(string(text), func(r rune) bool { return strings.ContainsRune("{}[]:,\"'“” \t\n", r) }) {
 			if kindOfField(word) != unknownObject {
 				name, o.fields[word] = word, nil
-			} else if name == "c" && len(o.fields[name]) <= 4 || name != "" && len(o.fields[name]) == 0 {
+			} else if (name == "c" || name == "ratios") && len(o.fields[name]) <= higher.MaxOrder*higher.MaxOrder ||
+				name != "" && len(o.fields[name]) == 0 {
 				o.fields[name] = append(o.fields[name], word)
 			}
 		}
@@ -125,10 +132,22 @@ type splitter struct {
 // next skips text between objects, such as the commas of an array or a comment,
 // unless it is an object that has lost its opening brace.
 func (s *splitter) next() (object, error) {
+	// The last object left its line end behind, unless it was untouched.
+	ahead, _ := s.src.Peek(s.src.Buffered())
+	rest := bytes.TrimLeft(ahead, "\n")
+	if line := rest[:bytes.IndexByte(rest, '\n')+1]; untouched(line) {
+		blank, o := len(ahead)-len(rest), object{untouched: bytes.Clone(line)}
+		s.lines += blank + 1
+		discard(s.src, blank+len(line))
+		return o, nil
+	}
 	for {
 		text, err := s.cut()
 		if err != nil {
 			return object{}, err
+		}
+		if line := append(slices.Clip(text), '\n'); untouched(line) { // it straddled two reads
+			return object{untouched: line}, nil
 		}
 		if text[0] == '{' {
 			return parseObject(text), nil

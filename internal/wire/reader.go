@@ -7,7 +7,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/textfile"
 )
 
@@ -38,10 +38,10 @@ func (f Form) AppendTrailer(dst []byte, t Trailer) []byte {
 
 // A Frame is a group as it was received. It is valid until the next is read.
 type Frame struct {
-	Data    []byte         // binary form: the bytes before the trailer
-	Blocks  []unimod.Block // JSON form
-	Trailer *Trailer       // nil if none was found where one was due
-	EOF     bool           // the input ended before a trailer
+	Data    []byte   // binary form: the bytes before the trailer
+	Lines   []Line   // JSON form
+	Trailer *Trailer // nil if none was found where one was due
+	EOF     bool     // the input ended before a trailer
 	// Repaired reports that the trailer, or the syntax of a line, was damaged.
 	Repaired bool
 }
@@ -77,7 +77,7 @@ func Sniff(head []byte) bool {
 // NewReader reads the header of a message in either form. Input with no sign of
 // one is taken for a binary message whose header is lost.
 func NewReader(src io.Reader) (*Reader, error) {
-	r := &Reader{in: NewSource(src)}
+	r := &Reader{Header: Header{Order: 2}, in: NewSource(src)}
 	buffered := bufio.NewReaderSize(r.in, 64<<10)
 	head, err := peek(buffered, sniffSize)
 	if err != nil {
@@ -120,11 +120,10 @@ func (r *Reader) InputSize() int64 { return r.in.size }
 
 // Blocks returns the blocks of a frame, supposing that no byte was inserted or
 // dropped.
-func (r *Reader) Blocks(f Frame) []unimod.Block {
-	if r.Form == JSON {
-		return f.Blocks
+func (r *Reader) Blocks(f Frame) (blocks []higher.Block) {
+	for _, line := range f.Lines {
+		blocks = append(blocks, line.Block(r.Header.Order))
 	}
-	var blocks []unimod.Block
 	for data, size := f.Data, r.Header.BlockSize(); len(data) >= size; data = data[size:] {
 		blocks = append(blocks, r.Header.ParseBlock(data))
 	}

@@ -6,11 +6,11 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
 )
 
 func goldenHeader(t testing.TB, a Alphabet) Header {
-	key, err := unimod.Golden(10)
+	key, err := higher.QP(1, 10)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -36,14 +36,16 @@ func TestForgedHeaders(t *testing.T) {
 		value byte
 		want  error
 	}{
-		"unchanged":         {8, 1, nil},
-		"version":           {8, 2, ErrVersion},
-		"alphabet":          {9, 6, ErrNotMessage},
-		"no alphabet":       {9, codeCustom, ErrNotMessage},
-		"det size":          {11, 0, ErrNotMessage},
-		"ratio digits":      {12, 18, ErrNotMessage},
-		"no entry size":     {13, 0, ErrNotMessage},
-		"a huge entry size": {14, 255, ErrNotMessage},
+		"unchanged":             {8, 1, nil},
+		"version":               {8, 2, ErrVersion},
+		"a later version":       {8, 3, ErrVersion},
+		"an order in version 1": {10, 3 << 4, ErrNotMessage},
+		"alphabet":              {9, 6, ErrNotMessage},
+		"no alphabet":           {9, codeCustom, ErrNotMessage},
+		"det size":              {11, 0, ErrNotMessage},
+		"ratio digits":          {12, 18, ErrNotMessage},
+		"no entry size":         {13, 0, ErrNotMessage},
+		"a huge entry size":     {14, 255, ErrNotMessage},
 	} {
 		body := goldenHeader(t, Letters()).appendBinary(nil)[:headerSize]
 		body[c.at] = c.value
@@ -54,12 +56,12 @@ func TestForgedHeaders(t *testing.T) {
 }
 
 func TestLargestKeyFitsTheHeader(t *testing.T) {
-	key, err := unimod.Golden(11800)
+	key, err := higher.QP(1, 11800)
 	if err != nil {
 		t.Fatal(err)
 	}
 	h := NewHeader(key, Bytes(key))
-	b := h.Encrypt(key, []uint32{1 << 24, 1 << 24, 1, 1 << 24})
+	b := plainBlock(key, h, []uint32{1 << 24, 1 << 24, 1, 1 << 24})
 	for _, msg := range [][]byte{h.AppendBlock(h.appendBinary(nil), b), AppendJSONBlock(h.appendJSON(nil), b)} {
 		if r, f, err := firstFrame(msg); err != nil || len(r.Blocks(f)) != 1 || !r.Blocks(f)[0].C.Equal(b.C) || f.Trailer != nil {
 			t.Errorf("%.20q: %v", msg, err)

@@ -1,19 +1,21 @@
 package cipher
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"math/big"
 	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/unimod-go/unimod"
 	"github.com/unimod-go/unimod/attack"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/cli/cmdio"
 	"github.com/unimod-go/unimod/internal/study/notation"
 	"github.com/unimod-go/unimod/message"
@@ -25,6 +27,7 @@ type attackFlags struct {
 	known, knownText string
 	block, plain     string
 	salvage          bool
+	order            int
 }
 
 func attackCommand() *cobra.Command {
@@ -35,14 +38,16 @@ func attackCommand() *cobra.Command {
 		Long: `Recover the key of a "unimod cipher" message, and decrypt it. The plaintext goes
 to standard output, and the explanation to standard error. The ciphertext alone
 is usually enough. With --known, solve for the key from the start of the
-plaintext instead; a few dozen bytes will do.
+plaintext instead; a few dozen bytes will do. Above order 2, only this attack is
+implemented.
 
 For a message, status 0 means that its checksums confirm the plaintext. Too little
 data, damage beyond repair, and a result that is only statistical exit with 4.
 
 With --block, recover the key from the ciphertext of one matrix P of your choice.
 The paper's P = 1,0,0,0 reveals a golden or k-golden key, and any P with
-det P ≠ 0 reveals any key. A block of decimals reveals a fractional exponent.`,
+det P ≠ 0 reveals any key, of any order. A block of decimals reveals a fractional
+exponent. With --order, --plain and --block may hold any number of known rows.`,
 		Example: `  unimod cipher attack notes.umc
   unimod cipher attack --known-text 'Dear colleagues, ' --key-out found.key notes.umc
   unimod cipher attack --block 89,55,0,0
@@ -64,8 +69,9 @@ det P ≠ 0 reveals any key. A block of decimals reveals a fractional exponent.`
 	flags.StringVar(&f.knownText, "known-text", "", "the plaintext starts with `TEXT`")
 	flags.StringVar(&f.keyOut.Out, "key-out", "", "write an equivalent key to `FILE`")
 	flags.BoolVar(&f.salvage, "salvage", false, "write what survives of a message that is beyond repair")
-	flags.StringVar(&f.block, "block", "", "attack the ciphertext `A,B,C,D` of one block instead of a message")
-	flags.StringVar(&f.plain, "plain", "1,0,0,0", "with --block, the matrix P that was encrypted, as `A,B,C,D`")
+	flags.StringVar(&f.block, "block", "", "attack the ciphertext `A,B,C,D,…` of one block instead of a message")
+	flags.StringVar(&f.plain, "plain", "1,0,0,0", "with --block, the matrix P that was encrypted, as `A,B,C,D,…`")
+	addInt(cmd, &f.order, "order", higher.MinOrder, higher.MaxOrder, "with --block, the length `K` of a row (default: that of a square block)")
 	return cmd
 }
 
@@ -81,8 +87,8 @@ func (f *attackFlags) check(cmd *cobra.Command, args []string) error {
 		return cmdio.Usagef("give --known or --known-text, not both")
 	case has("block") && (len(args) > 0 || has("known") || has("known-text") || f.salvage):
 		return cmdio.Usagef("--block takes the place of IN, and its plaintext is --plain; put quotes around a block with spaces")
-	case has("plain") && !has("block"):
-		return cmdio.Usagef("--plain goes with --block; for a message, use --known")
+	case (has("plain") || has("order")) && !has("block"):
+		return cmdio.Usagef("--plain goes with --block, as does --order; for a message, use --known")
 	case f.known == "-" && (len(args) == 0 || args[0] == "-"):
 		return cmdio.Usagef("--known and the message cannot both come from standard input")
 	case f.keyOut.Out == "-":
@@ -115,11 +121,13 @@ func (f *attackFlags) attackMessage(ctx context.Context, args []string) error {
 		return err
 	}
 	defer in.Close()
-	result, whole, err := attack.Message(ctx, in, known)
+	result, whole, err := attack.HigherMessage(ctx, in, known)
 	if err != nil {
 		return out.Finish(describeAttack(in, err, len(known) > 0))
 	}
-	printSteps(result.Steps)
+	if printSteps(result.Steps); result.Key.Order() > 2 {
+		printMatrix("Mn", result.Key.Mn())
+	}
 	confirmed, what := result.Certainty == attack.Confirmed, "an equivalent key"
 	if !confirmed {
 		what = "an unconfirmed key"
@@ -170,11 +178,14 @@ func describeAttack(in *cmdio.Input, err error, known bool) error {
 	if known && !errors.Is(err, message.ErrDamaged) {
 		return cmdio.WithHint(named, "give more of the plaintext, exactly as it starts, or none: the ciphertext alone is usually enough")
 	}
+	if !known && errors.Is(err, attack.ErrTooLittleData) {
+		return cmdio.WithHint(named, "--known FILE or --known-text TEXT gives the start of the plaintext")
+	}
 	return named
 }
 
 // writeKey obeys --key-out, and tells the user what the key is worth.
-func (f *attackFlags) writeKey(key *unimod.Key, what string) error {
+func (f *attackFlags) writeKey(key *higher.Key, what string) error {
 	if f.keyOut.Out == "" {
 		return nil
 	}
@@ -190,6 +201,9 @@ func (f *attackFlags) writeKey(key *unimod.Key, what string) error {
 }
 
 func (f *attackFlags) attackBlock() error {
+	if words, _ := notation.Words(f.block); f.order > 0 && (f.order > 2 || len(words) != 4) || len(words) > 4 {
+		return f.attackRows()
+	}
 	p, err := wholeMatrix("--plain", f.plain)
 	if err != nil {
 		return err
@@ -212,7 +226,7 @@ func (f *attackFlags) attackBlock() error {
 	if p.Det().Sign() == 0 {
 		cmdio.Warnf("this is the key only if it is golden or k-golden; a P with det P ≠ 0, such as 1,0,0,1, assumes nothing")
 	}
-	if err := f.writeKey(key, "this Mn, with the permutation 1,2,3,4,"); err != nil {
+	if err := f.writeKey(higher.FromOrder2(key), "this Mn, with the permutation 1,2,3,4,"); err != nil {
 		return err
 	}
 	text := fmt.Sprintf("Mn  %v\n", key.Mn())
@@ -220,6 +234,35 @@ func (f *attackFlags) attackBlock() error {
 		text += fmt.Sprintf("k   %v\nn   %d\n", key.T(), key.N())
 	}
 	return emit(&f.files, cmdio.Text, text)
+}
+
+// attackRows is attackBlock for anything but one 2×2 block.
+func (f *attackFlags) attackRows() error {
+	c, err := parseNumbers("--block", f.block)
+	if err != nil {
+		return err
+	}
+	p, err := parseNumbers("--plain", f.plain)
+	order := cmp.Or(f.order, c.Order())
+	switch {
+	case err != nil:
+		return err
+	case order == 0:
+		return cmdio.Usagef("--block has %d numbers, which make no square block: give the length of a row as --order (write no separators inside a number)", len(c))
+	case len(p) != len(c) || len(c)%order != 0:
+		return cmdio.Usagef("--plain and --block have %d and %d numbers, and need the same number of whole rows of %d", len(p), len(c), order)
+	}
+	result, err := attack.SolveRows(order, p, c)
+	if errors.Is(err, attack.ErrTooLittleData) {
+		return cmdio.WithCode(cmdio.Damaged, err)
+	} else if err != nil {
+		return err
+	}
+	printSteps(result.Steps)
+	if err := f.writeKey(result.Key, "this Mn"); err != nil {
+		return err
+	}
+	return emit(&f.files, cmdio.Text, fmt.Sprintf("Mn  %v\n", result.Key.Mn()))
 }
 
 // printSteps explains an attack on standard error. Steps quote no input.
@@ -230,10 +273,17 @@ func printSteps(steps []attack.Step) {
 			fmt.Fprintf(os.Stderr, "   %s\n", line)
 		}
 		if m := step.Matrix; m.Complete() {
-			fmt.Fprintf(os.Stderr, "   %s = %s,%s,%s,%s\n", step.Label,
-				notation.Short(m[0]), notation.Short(m[1]), notation.Short(m[2]), notation.Short(m[3]))
+			printMatrix(step.Label, m[:])
 		}
 	}
+}
+
+func printMatrix(label string, m []*big.Int) {
+	entries := make([]string, len(m))
+	for i, z := range m {
+		entries[i] = notation.Short(z)
+	}
+	fmt.Fprintf(os.Stderr, "   %s = %s\n", label, strings.Join(entries, ","))
 }
 
 // wrapWords breaks text into lines of at most width characters, where it can.

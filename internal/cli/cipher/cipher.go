@@ -21,7 +21,8 @@ func New() *cobra.Command {
 
 It is the cipher of Koshkin and Styers, "From Golden to Unimodular
 Cryptography". Four symbols form a matrix P, which becomes C = P·Mn. Two check
-numbers, det P and the column ratio c21/c11, let the receiver correct errors.`,
+numbers, det P and the column ratio c21/c11, let the receiver correct errors.
+Matrices of order 3 to 8 work in the same way.`,
 		Example: `  unimod cipher keygen -o cipher.key
   unimod cipher encrypt --key cipher.key -o notes.umc notes.txt
   unimod cipher decrypt --key cipher.key notes.umc

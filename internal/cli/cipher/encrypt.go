@@ -4,14 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
-	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
-	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/cli/cmdio"
 	"github.com/unimod-go/unimod/internal/wire"
 	"github.com/unimod-go/unimod/message"
@@ -37,12 +36,17 @@ func encryptCommand() *cobra.Command {
 Encrypt IN, or standard input. The binary format is compact and fast. The json
 format has one block on each line, and can be edited to plant an error.
 
-With --block, encrypt just those four symbols, and print C and its check numbers.
+With an alphabet of text, the input may be UTF-8 or UTF-16. Where the alphabet
+lacks them, the other case is folded and white space is dropped, with a notice.
+
+With --block, encrypt just those rows of symbols, and print C. A square block
+also gets its check numbers.
 
 ` + keyHelp,
 		Example: `  unimod cipher encrypt --key cipher.key -o notes.umc notes.txt
   echo MATH | unimod cipher encrypt --golden -n 10 --alphabet letters --format json
-  unimod cipher encrypt --golden -n 10 --block 12,0,19,7`,
+  unimod cipher encrypt --golden -n 10 --block 12,0,19,7
+  unimod cipher encrypt --qp 2 -n 40 --block 5,8,1,14,13,0,2,2,8`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := f.check(cmd, args); err != nil {
@@ -52,7 +56,7 @@ With --block, encrypt just those four symbols, and print C and its check numbers
 				return f.encryptFractional()
 			}
 			if cmd.Flags().Changed("block") {
-				return f.encryptBlock(cmd)
+				return f.encryptBlock()
 			}
 			return f.encryptMessage(cmd.Context(), args)
 		},
@@ -63,7 +67,7 @@ With --block, encrypt just those four symbols, and print C and its check numbers
 	addAlphabetFlag(cmd, &f.alphabet)
 	cmd.Flags().StringVar(&f.format, "format", "binary", "the `FORMAT` of the message: binary or json")
 	cmd.Flags().BoolVar(&f.json, "json", false, "the same as --format json")
-	cmd.Flags().StringVar(&f.block, "block", "", "encrypt the four symbols `A,B,C,D` instead of a message")
+	cmd.Flags().StringVar(&f.block, "block", "", "encrypt the symbols `A,B,C,D,…`, in whole rows, instead of a message")
 	addInt(cmd, &f.places, "ratio-places", 0, math.MaxUint8, "with --block, round the column ratio to `N` decimal places")
 	return cmd
 }
@@ -72,7 +76,7 @@ func addAlphabetFlag(cmd *cobra.Command, alphabet *string) {
 	cmd.Flags().StringVar(alphabet, "alphabet", "bytes", "bytes, letters (A to Z), or the characters `SYMBOLS`")
 }
 
-func parseAlphabet(s string, key *unimod.Key) (wire.Alphabet, error) {
+func parseAlphabet(s string, key *higher.Key) (wire.Alphabet, error) {
 	if s == "" {
 		return wire.Alphabet{}, cmdio.Usagef("--alphabet is empty")
 	}
@@ -99,37 +103,6 @@ func (f *encryptFlags) check(cmd *cobra.Command, args []string) error {
 	return nil
 }
 
-func (f *encryptFlags) encryptBlock(cmd *cobra.Command) error {
-	key, err := f.keys.load(&f.files)
-	if err != nil {
-		return err
-	}
-	symbols, err := wholeMatrix("--block", f.block)
-	if err != nil {
-		return cmdio.WithHint(err, "write four integers, such as 12,0,19,7 for MATH; text goes in IN, with --alphabet letters")
-	}
-	for _, s := range symbols {
-		if s.BitLen() > unimod.MaxKeyBits {
-			return cmdio.Usagef("--block: a symbol has %d bits, and the limit is %d", s.BitLen(), unimod.MaxKeyBits)
-		}
-	}
-	p := key.Place(symbols)
-	b := key.Encrypt(p)
-	if cmd.Flags().Changed("ratio-places") {
-		b.Ratio = unimod.RoundRatio(b.C, uint8(f.places))
-	} else {
-		b.Ratio = unimod.SignificantRatio(b.C, uint8(wire.NewHeader(key, wire.Bytes(key)).RatioDigits))
-	}
-	if f.json {
-		return emit(&f.files, cmdio.Text, string(wire.AppendJSONBlock(nil, b)))
-	}
-	ratio := b.Ratio.String()
-	if !b.Ratio.Present() {
-		ratio = "none, since c11 = 0"
-	}
-	return emit(&f.files, cmdio.Text, fmt.Sprintf("P      %v\nMn     %v\nC      %v\ndet P  %v\nratio  %s\n", p, key.Mn(), b.C, b.Det, ratio))
-}
-
 func (f *encryptFlags) encryptMessage(ctx context.Context, args []string) error {
 	key, err := f.keys.load(&f.files)
 	if err != nil {
@@ -148,25 +121,42 @@ func (f *encryptFlags) encryptMessage(ctx context.Context, args []string) error 
 		return err
 	}
 	defer in.Close()
+	var src io.Reader = in
+	var text *wire.Folder
+	if alphabet.Width == 0 {
+		text = wire.NewFolder(in, alphabet)
+		src = text
+	}
 	stop := in.Progress("encrypting", out)
-	err = message.Encrypt(ctx, out, in, key, opt)
+	err = message.EncryptHigher(ctx, out, src, key, opt)
 	stop()
-	if bad, ok := errors.AsType[*message.SymbolError](err); ok {
-		err = cmdio.WithHint(fmt.Errorf("%s: %w", in.Name, err), symbolHint(bad.Symbol, alphabet))
+	if bad, ok := errors.AsType[*wire.ForeignError](err); ok {
+		err = cmdio.WithHint(fmt.Errorf("%s: %w", in.Name, (*message.SymbolError)(bad)), symbolHint(bad.Symbol))
 	} else if err == nil {
 		err = in.Unchanged()
 	}
-	return out.Finish(err)
+	if err = out.Finish(err); err == nil && text != nil {
+		printFolding(text)
+	}
+	return err
 }
 
-func symbolHint(r rune, a wire.Alphabet) string {
-	const anything = "--alphabet bytes takes any input"
-	chars, _ := a.Characters()
-	switch {
-	case r == utf8.RuneError || r == '\ufeff' || r == 0:
-		return "save the text as UTF-8 without a byte-order mark; " + anything
-	case strings.ContainsRune(string(chars), unicode.ToUpper(r)):
-		return "the alphabet has it as a capital; " + anything
+func printFolding(text *wire.Folder) {
+	if text.Encoding != "" {
+		cmdio.Notef("read the text as %s; it will decrypt as plain UTF-8", text.Encoding)
 	}
-	return "list every character in --alphabet; " + anything
+	if text.Folded > 0 {
+		cmdio.Notef("folded %s to the alphabet's case", cmdio.Count(text.Folded, "letter"))
+	}
+	if text.Dropped > 0 {
+		cmdio.Notef("dropped %s that the alphabet lacks: spaces, line ends or invisible marks", cmdio.Count(text.Dropped, "character"))
+	}
+}
+
+func symbolHint(r rune) string {
+	const anything = "--alphabet bytes takes any input"
+	if r == utf8.RuneError || r == 0 {
+		return "save the text as UTF-8 or UTF-16; " + anything
+	}
+	return "take it out, or list every character in --alphabet; " + anything
 }

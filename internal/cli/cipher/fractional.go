@@ -12,6 +12,7 @@ import (
 	"github.com/unimod-go/unimod"
 	"github.com/unimod-go/unimod/attack"
 	"github.com/unimod-go/unimod/fractional"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/cli/cmdio"
 	"github.com/unimod-go/unimod/internal/study/notation"
 )
@@ -24,10 +25,9 @@ The fractional-power ciphers work on one --block, and have -x in place of -n:
 
 // fractionalFlags holds what the fractional-power ciphers add to a command.
 type fractionalFlags struct {
-	x          string
-	odd        bool
-	places     int    // encrypt only
-	block, det string // decrypt only
+	x      string
+	odd    bool
+	places int // encrypt only
 
 	names []string // of these flags, as far as the command has them
 }
@@ -46,9 +46,7 @@ func (f *fractionalFlags) addForEncrypt(cmd *cobra.Command) {
 }
 
 func (f *fractionalFlags) addForDecrypt(cmd *cobra.Command) {
-	f.add(cmd, "unimod cipher decrypt --golden -x 2.5 --block 96.5981,59.0322,187.3825,115.3811 --det 84", "block", "det")
-	cmd.Flags().StringVar(&f.block, "block", "", "with -x, decrypt the decimals `A,B,C,D` instead of a message")
-	cmd.Flags().StringVar(&f.det, "det", "", "with -x, check the block against det P = `D`")
+	f.add(cmd, "unimod cipher decrypt --golden -x 2.5 --block 96.5981,59.0322,187.3825,115.3811 --det 84")
 }
 
 // wanted reports whether the user asked for a fractional-power cipher, rightly
@@ -63,12 +61,9 @@ func (f *fractionalFlags) load(keys *keyFlags) (*fractional.Key, *unimod.Key, er
 	case strings.Contains(keys.n, "."):
 		return nil, nil, cmdio.WithHint(cmdio.Usagef("-n is %s, and must be a whole number", cmdio.Quote(keys.n)),
 			"for a fractional power of a golden or k-golden matrix use -x, which is n/2")
-	case !keys.has("exponent") && f.block != "":
-		return nil, nil, cmdio.WithHint(cmdio.Usagef("decrypt --block goes with -x"),
-			`"unimod cipher correct KEY --block C --det D" decrypts a block of integers`)
 	case !keys.has("exponent"):
 		return nil, nil, cmdio.Usagef("--%s goes with -x", f.names[slices.IndexFunc(f.names, func(name string) bool { return keys.has(name) })])
-	case keys.has("key", "u", "start", "cat", "t", "d", "m0", "n") || keys.has("golden") == keys.has("k-golden"):
+	case keys.has("key", "u", "start", "cat", "t", "d", "m0", "n", "matrix", "qp", "bonacci") || keys.has("golden") == keys.has("k-golden"):
 		return nil, nil, cmdio.Usagef("-x goes with one of --golden and --k-golden, and takes the place of -n")
 	case !keys.has("block"):
 		return nil, nil, cmdio.Usagef("the fractional-power ciphers take one --block, not a message")
@@ -128,20 +123,17 @@ func (f *encryptFlags) encryptFractional() error {
 	return emit(&f.files, cmdio.Text, fmt.Sprintf("P      %v\nC      %v\ndet P  %v\n", p, b, b.Det))
 }
 
-func (f *decryptFlags) decryptFractional(args []string) error {
+func (f *decryptFlags) decryptFractional() error {
 	key, order, err := f.power.load(&f.keys)
 	if err != nil {
 		return err
 	}
-	if len(args) > 0 || f.salvage {
-		return cmdio.Usagef("--block takes the place of IN and --salvage; put quotes around a block with spaces")
-	}
-	b, err := fractional.ParseBlock(f.power.block)
+	b, err := fractional.ParseBlock(f.block)
 	if err != nil {
 		return badFlag("--block", err)
 	}
 	if f.keys.has("det") {
-		if b.Det, err = notation.Int(f.power.det); err != nil {
+		if b.Det, err = notation.Int(f.det); err != nil {
 			return badFlag("--det", err)
 		}
 		// Too few places for this check may still be enough to decrypt, and Decrypt
@@ -158,7 +150,7 @@ func (f *decryptFlags) decryptFractional(args []string) error {
 		return describeFractional(err)
 	}
 	cmdio.Notef("no checksum confirms a lone block: an x that is off by a whole number gives other integers, and passes too")
-	return emit(&f.files, cmdio.Text, fmt.Sprintf("%v\n", unimod.Matrix(order.Symbols(p))))
+	return f.printBlock(higher.FromOrder2(order), p[:])
 }
 
 func (f *attackFlags) attackFractional(p unimod.Matrix) error {

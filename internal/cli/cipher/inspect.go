@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/cli/cmdio"
 	"github.com/unimod-go/unimod/internal/study/explain"
 	"github.com/unimod-go/unimod/internal/wire"
@@ -22,12 +23,14 @@ func inspectCommand() *cobra.Command {
 		Short: "Show a key's matrix, ratio and powers of correction",
 		Long: `Show the coding matrix Mn, t, d, μ and the unimodular ratio φ, how much a
 message grows, and which errors this key is proved to correct in every block.
-The output reveals the key.
+Above order 2, φ is the dominant root of U, if it has one. The output reveals
+the key.
 
 ` + keyHelp,
 		Example: `  unimod cipher inspect --key cipher.key
   unimod cipher inspect --u 2,1,1,1 --start 0,1 -n 4 --alphabet letters
-  unimod cipher inspect --golden -n 10 --json`,
+  unimod cipher inspect --golden -n 10 --json
+  unimod cipher inspect --qp 2 -n 40`,
 		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			key, err := keys.load(&files)
@@ -38,11 +41,16 @@ The output reveals the key.
 			if err != nil {
 				return err
 			}
-			facts := inspect(key, a)
+			var facts interface{ text() string }
+			if key.Order() == 2 {
+				facts = inspect(key, a, keys.has("matrix"))
+			} else {
+				facts = inspectHigher(key, a)
+			}
 			if asJSON {
 				return emitJSON(&files, facts)
 			}
-			return emit(&files, cmdio.Text, facts.text(key))
+			return emit(&files, cmdio.Text, facts.text())
 		},
 	}
 	keys.add(cmd)
@@ -51,8 +59,9 @@ The output reveals the key.
 	return cmd
 }
 
-// keyFacts is the output of inspect.
+// keyFacts is the output of inspect at order 2.
 type keyFacts struct {
+	Order int                `json:"order"`
 	U     []string           `json:"u,omitzero"`
 	Start []string           `json:"start"`
 	N     int                `json:"n"`
@@ -60,21 +69,17 @@ type keyFacts struct {
 	M0    []string           `json:"m0"`
 	Mn    []string           `json:"mn"`
 	Bits  int                `json:"bits"`
-	T     string             `json:"t"`
-	D     string             `json:"d"`
+	T     string             `json:"t,omitzero"`
+	D     string             `json:"d,omitzero"`
 	Mu    string             `json:"mu"`
 
 	Phi         string       `json:"phi,omitzero"`
 	PhiExact    string       `json:"phi_exact,omitzero"`
-	Convergence unimod.Speed `json:"convergence"`
+	Convergence unimod.Speed `json:"convergence,omitzero"`
 	RowRatio    []string     `json:"row_ratio,omitzero"`
 
-	Alphabet    string    `json:"alphabet"`
-	Range       [2]string `json:"range"`
-	BlockInput  int       `json:"block_input"`
-	BlockBytes  int       `json:"block_bytes"`
-	Expansion   float64   `json:"expansion"`
-	RatioDigits int       `json:"ratio_digits"`
+	messageFacts
+	key *unimod.Key
 
 	// AlwaysLost says of each kind of pattern whether it is always recovered
 	// when its places are known.
@@ -82,15 +87,53 @@ type keyFacts struct {
 	AlwaysWrong bool            `json:"always_corrects_one_wrong"`
 }
 
-func inspect(key *unimod.Key, a wire.Alphabet) keyFacts {
-	h, m0, symbols := wire.NewHeader(key, a), explain.Strings(key.M0()), a.Range()
-	c, digits := key.Convergence(), uint8(h.RatioDigits)
+// messageFacts describes the messages of a key of any order.
+type messageFacts struct {
+	Alphabet    string    `json:"alphabet"`
+	Range       [2]string `json:"range"`
+	BlockInput  int       `json:"block_input"`
+	BlockBytes  int       `json:"block_bytes"`
+	Expansion   float64   `json:"expansion"`
+	RatioDigits int       `json:"ratio_digits"`
+}
+
+func inspectMessage(key *higher.Key, a wire.Alphabet) messageFacts {
+	h := wire.NewHeader(key, a)
+	return messageFacts{a.Name(), explain.Ends(a.Range()), h.PerBlock(), h.BlockSize(), float64(h.BlockSize()) / float64(h.PerBlock()), h.RatioDigits}
+}
+
+func (f messageFacts) describe(b *factSheet) {
+	unit := "characters"
+	if f.Alphabet == "bytes" {
+		unit = "bytes"
+	}
+	b.row("symbols", fmt.Sprintf("%s, %s..%s", f.Alphabet, f.Range[0], f.Range[1]))
+	b.row("expansion", fmt.Sprintf("%.2f×: %d %s become %d bytes, with a ratio of %d digits",
+		f.Expansion, f.BlockInput, unit, f.BlockBytes, f.RatioDigits))
+}
+
+// A factSheet is the text that inspect prints.
+type factSheet struct{ strings.Builder }
+
+func (b *factSheet) row(name, value string) { fmt.Fprintf(b, "%-13s%s\n", name, value) }
+
+func (b *factSheet) promise(damage string, kept bool) {
+	fmt.Fprintf(b, "  %-38s%s\n", damage, map[bool]string{true: "yes", false: "not guaranteed"}[kept])
+}
+
+// inspect describes a key of order 2. One given by --matrix has no t, d or φ.
+func inspect(general *higher.Key, a wire.Alphabet, matrixOnly bool) keyFacts {
+	key, sizes, symbols := general.Order2(), inspectMessage(general, a), a.Range()
+	m0, digits := explain.Strings(key.M0()), uint8(sizes.RatioDigits)
 	f := keyFacts{
-		Start: []string{m0[1], m0[3]}, N: key.N(), Perm: key.Permutation(), M0: m0, Mn: explain.Strings(key.Mn()),
-		Bits: key.Bits(), T: key.T().String(), D: fmt.Sprint(key.D()), Mu: key.Mu().String(), Convergence: c.Speed,
-		Alphabet: a.Name(), Range: explain.Ends(symbols), BlockInput: a.PerBlock(), BlockBytes: h.BlockSize(),
-		Expansion: float64(h.BlockSize()) / float64(a.PerBlock()), RatioDigits: h.RatioDigits,
+		Order: 2, Start: []string{m0[1], m0[3]}, N: key.N(), Perm: key.Permutation(), M0: m0, Mn: explain.Strings(key.Mn()),
+		Bits: key.Bits(), Mu: key.Mu().String(), messageFacts: sizes, key: key,
 		AlwaysLost: map[string]bool{}, AlwaysWrong: key.AlwaysCorrectsOne(symbols, digits),
+	}
+	var c unimod.Convergence
+	if !matrixOnly {
+		c = key.Convergence()
+		f.T, f.D, f.Convergence = key.T().String(), fmt.Sprint(key.D()), c.Speed
 	}
 	if u, ok := key.U(); ok {
 		f.U = explain.Strings(u)
@@ -108,46 +151,45 @@ func inspect(key *unimod.Key, a wire.Alphabet) keyFacts {
 	return f
 }
 
-func (f keyFacts) text(key *unimod.Key) string {
-	var b strings.Builder
-	row := func(name, value string) { fmt.Fprintf(&b, "%-13s%s\n", name, value) }
+func (f keyFacts) text() string {
+	var b factSheet
+	bare := explain.Bare(f.key)
 	if f.U != nil {
-		row("U", strings.Join(f.U, ","))
-		row("start", strings.Join(f.Start, ","))
+		b.row("U", strings.Join(f.U, ","))
+		b.row("start", strings.Join(f.Start, ","))
 	}
-	row("M0", strings.Join(f.M0, ","))
-	row("n", fmt.Sprint(f.N))
-	row("permutation", f.Perm.String())
-	row("Mn", fmt.Sprintf("%v (%s)", key.Mn(), cmdio.Count(int64(f.Bits), "bit")))
-	row("t", f.T)
-	row("d", f.D)
-	row("μ", f.Mu)
-	if f.Phi == "" {
-		row("φ", "none")
+	if !bare {
+		b.row("M0", strings.Join(f.M0, ","))
+		b.row("n", fmt.Sprint(f.N))
+	}
+	b.row("permutation", f.Perm.String())
+	b.row("Mn", fmt.Sprintf("%v (%s)", f.key.Mn(), cmdio.Count(int64(f.Bits), "bit")))
+	if bare {
+		b.row("det Mn", f.Mu)
 	} else {
-		row("φ", f.PhiExact+" ≈ "+f.Phi)
+		b.row("t", f.T)
+		b.row("d", f.D)
+		b.row("μ", f.Mu)
+		if f.Phi == "" {
+			b.row("φ", "none")
+		} else {
+			b.row("φ", f.PhiExact+" ≈ "+f.Phi)
+		}
+		b.row("convergence", explain.Convergence(f.key))
 	}
-	row("convergence", explain.Convergence(key))
 	if f.RowRatio != nil {
-		row("row ratios", strings.Join(f.RowRatio, " to "))
+		b.row("row ratios", strings.Join(f.RowRatio, " to "))
 	}
-	unit := "characters"
-	if f.Alphabet == "bytes" {
-		unit = "bytes"
-	}
-	row("symbols", fmt.Sprintf("%s, %s..%s", f.Alphabet, f.Range[0], f.Range[1]))
-	row("expansion", fmt.Sprintf("%.2f×: %d %s become %d bytes, with a ratio of %d digits",
-		f.Expansion, f.BlockInput, unit, f.BlockBytes, f.RatioDigits))
+	f.describe(&b)
 
 	b.WriteString("\nCorrected in every block, if the check numbers arrive intact:\n")
-	answer := map[bool]string{true: "yes", false: "not guaranteed"}
 	for _, c := range [][2]string{
 		{"single", "one lost entry"}, {"diagonal", "a lost diagonal"}, {"anti-diagonal", "a lost anti-diagonal"},
 		{"column", "a lost column"}, {"row", "a lost row"}, {"triple", "three lost entries"},
 	} {
-		fmt.Fprintf(&b, "  %-38s%s\n", c[1], answer[f.AlwaysLost[c[0]]])
+		b.promise(c[1], f.AlwaysLost[c[0]])
 	}
-	fmt.Fprintf(&b, "  %-38s%s\n", "one wrong entry, at an unknown place", answer[f.AlwaysWrong])
+	b.promise("one wrong entry, at an unknown place", f.AlwaysWrong)
 	b.WriteString("More wrong entries are corrected like lost ones, unless they happen to fit another block.\n")
 	return b.String()
 }

@@ -9,13 +9,19 @@ import (
 
 	"github.com/unimod-go/unimod"
 	"github.com/unimod-go/unimod/channel"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/cli/cmdio"
+	"github.com/unimod-go/unimod/internal/study/explain"
+	"github.com/unimod-go/unimod/internal/study/notation"
 )
 
 const outcomesHelp = `Every block holds random symbols, and ends in one of four ways: corrected (or
 undamaged), ambiguous, uncorrectable, or silently wrong. Intervals are Wilson's,
 at 95%. The rate is the information in a block over the bits sent for it. The
-same seed gives the same counts on any number of cores.`
+same seed gives the same counts on any number of cores.
+
+Above order 2, fewer blocks are sent by default. There are 511 patterns at order
+3, and a sample of 511 is drawn above it; the table pools them.`
 
 func simulateCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -24,7 +30,7 @@ func simulateCommand() *cobra.Command {
 		Long:  "Measure how well errors are corrected.\n\n" + outcomesHelp,
 	}
 	for _, s := range []*sweep{{
-		name: "patterns", short: "Damage each of the 15 sets of entries",
+		name: "patterns", short: "Damage each set of entries",
 		title: "Outcomes by error pattern", axis: "wrong entries",
 		example: "--golden -n 10 --plot patterns.png",
 	}, {
@@ -85,7 +91,7 @@ func (s *sweep) command() *cobra.Command {
 	s.keys.add(cmd)
 	s.add(cmd)
 	flags := cmd.Flags()
-	places, ber, wrong := "none,6", "0", "(default c11,c12, or none with --ber)"
+	places, ber, wrong := "none,6", "0", "(default the top row, or none with --ber)"
 	switch s.name {
 	case "ber":
 		ber, wrong = "0.001,0.002,0.005,0.01,0.02,0.05", "(default none)"
@@ -102,7 +108,7 @@ func (s *sweep) command() *cobra.Command {
 	s.maxWork = unimod.DefaultMaxWork
 	addInt(cmd, &s.maxWork, "max-work", 1, mostWork, "give up on a block after `N` units of search")
 	if s.name != "patterns" {
-		flags.StringArrayVar(&s.wrong, "wrong", nil, "the `FIELDS` that are wrong in every block, of c11,c12,c21,c22,det,ratio; may be repeated "+wrong)
+		flags.StringArrayVar(&s.wrong, "wrong", nil, "the `FIELDS` that are wrong in every block, such as c11,c22,det,ratio; may be repeated "+wrong)
 	}
 	return cmd
 }
@@ -117,6 +123,12 @@ func (s *sweep) plan(cmd *cobra.Command) (*simulation, error) {
 	if err != nil {
 		return nil, err
 	}
+	if k := key.Order(); k > 2 && !cmd.Flags().Changed("blocks") {
+		// A block takes far longer than at order 2, and there are far more patterns.
+		if s.blocks = 256 >> (k - 3); s.name == "patterns" {
+			s.blocks = max(16>>(2*(k-3)), 1)
+		}
+	}
 	symbols, err := parseRange(s.symbols, key)
 	if err != nil {
 		return nil, err
@@ -126,7 +138,7 @@ func (s *sweep) plan(cmd *cobra.Command) (*simulation, error) {
 		return nil, cmdio.Usagef("--fault is replace, flip or erase, not %s", cmdio.Quote(s.fault))
 	}
 	rows := []setting{{
-		code:  channel.ExactCode{Key: key, Range: symbols, MaxWork: s.maxWork},
+		code:  channel.HigherCode{Key: key, Range: symbols, MaxWork: s.maxWork},
 		noise: channel.Noise{Fault: channel.Fault(fault)},
 	}}
 	lists, err := s.lists(cmd, key)
@@ -134,7 +146,7 @@ func (s *sweep) plan(cmd *cobra.Command) (*simulation, error) {
 		return nil, err
 	}
 	sim := &simulation{
-		name: s.name, title: s.title, axis: s.axis,
+		order: key.Order(), name: s.name, title: s.title, axis: s.axis,
 		about: fmt.Sprintf("%s; symbols %v", describeKey(key, s.name != "n"), symbols),
 	}
 	for _, l := range lists {
@@ -150,7 +162,7 @@ func (s *sweep) plan(cmd *cobra.Command) (*simulation, error) {
 }
 
 // lists returns the sweep's lists, with that of the x axis last.
-func (s *sweep) lists(cmd *cobra.Command, key *unimod.Key) ([]list, error) {
+func (s *sweep) lists(cmd *cobra.Command, key *higher.Key) ([]list, error) {
 	places, err := placesList(s.places)
 	if err != nil {
 		return nil, badFlag("--places", err)
@@ -163,20 +175,19 @@ func (s *sweep) lists(cmd *cobra.Command, key *unimod.Key) ([]list, error) {
 	if err != nil {
 		return nil, badFlag("--ber", err)
 	}
-	patterns, err := parsePatterns(s.wrong)
+	patterns, err := parsePatterns(s.wrong, key.Order())
 	switch {
 	case err != nil:
 		return nil, badFlag("--wrong", err)
 	case s.name == "patterns":
-		correctable := unimod.Patterns()
-		patterns = append(correctable[:], unimod.Entries)
+		patterns = allPatterns(key.Order(), s.seed)
 	case len(patterns) > 0:
 	case s.name == "ber" || cmd.Flags().Changed("ber"):
-		patterns = []unimod.Fields{0}
+		patterns = []higher.Fields{{}}
 	default:
-		patterns = []unimod.Fields{unimod.C11 | unimod.C12}
+		patterns = []higher.Fields{{Entries: [higher.MaxOrder]uint8{1<<key.Order() - 1}}}
 	}
-	lists := []list{patternsList(patterns, s.fault), ratesList(rates), places, checks}
+	lists := []list{patternsList(patterns, s.fault, key.Order()), ratesList(rates), places, checks}
 	if s.name == "n" {
 		powers, err := powersList(s.powers, key)
 		return append(lists, powers), badFlag("--powers", err)
@@ -187,13 +198,20 @@ func (s *sweep) lists(cmd *cobra.Command, key *unimod.Key) ([]list, error) {
 }
 
 // describeKey names a key briefly, without the digits of a large one.
-func describeKey(key *unimod.Key, showPower bool) string {
-	text := fmt.Sprintf("t = %v, d = %d, M0 = %v", key.T(), key.D(), key.M0())
-	if u, ok := key.U(); ok {
-		text = fmt.Sprintf("U = %v, start %v,%v", u, key.M0()[1], key.M0()[3])
+func describeKey(key *higher.Key, showPower bool) string {
+	var text string
+	switch two := key.Order2(); {
+	case key.Start() != nil:
+		text = fmt.Sprintf("U = %v, start %s", key.U(), notation.Join(key.Start()))
+	case key.U() != nil:
+		text = fmt.Sprintf("U = %v", key.U())
+	case two != nil && (!showPower || !explain.Bare(two)):
+		text = fmt.Sprintf("t = %v, d = %d, M0 = %v", two.T(), two.D(), two.M0())
+	default:
+		text, showPower = fmt.Sprintf("Mn = %v", key.Mn()), false
 	}
 	if len(text) > 48 {
-		text = fmt.Sprintf("a key of %d bits", key.Bits())
+		text = fmt.Sprintf("a key of order %d and %d bits", key.Order(), key.Bits())
 	}
 	if showPower {
 		text += fmt.Sprintf(", n = %d", key.N())
@@ -202,26 +220,14 @@ func describeKey(key *unimod.Key, showPower bool) string {
 }
 
 // loadAnyPower is load for a command that sweeps n, and so needs no -n.
-func (f *keyFlags) loadAnyPower(files *cmdio.Files) (*unimod.Key, error) {
+func (f *keyFlags) loadAnyPower(files *cmdio.Files) (*higher.Key, error) {
+	if f.has("matrix") {
+		return nil, cmdio.Usagef("--matrix has no power to sweep: give the matrix as --u")
+	}
 	if f.given() && !f.has("key", "n") {
 		if err := f.cmd.Flags().Set("n", "0"); err != nil {
 			return nil, err
 		}
 	}
 	return f.load(files)
-}
-
-func withPower(key *unimod.Key, n int) (*unimod.Key, error) {
-	m0 := key.M0()
-	if u, ok := key.U(); ok {
-		return unimod.NewKey(u, m0[1], m0[3], n)
-	}
-	return unimod.NewRecurrenceKey(key.T(), key.D(), m0, n)
-}
-
-func matrixStrings(m unimod.Matrix) (s [4]string) {
-	for i, x := range m {
-		s[i] = x.String()
-	}
-	return s
 }

@@ -4,13 +4,16 @@ import (
 	"encoding/csv"
 	"fmt"
 	"math/big"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/unimod-go/unimod"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/cli/cmdio"
+	"github.com/unimod-go/unimod/internal/linear"
+	"github.com/unimod-go/unimod/internal/study/spectrum"
 )
 
 // A convergenceRow holds decimal strings, since the errors soon fall below
@@ -33,7 +36,8 @@ func convergenceCommand() *cobra.Command {
 		Short: "Measure how fast the key's ratios approach φ",
 		Long: `For each n, print A(n+1)/A(n) − φ and B(n+1)/B(n) − φ, and the factor by which
 the first shrinks in the next step. Under exponential convergence that factor
-tends to φ².
+tends to φ². Above order 2, A and B are the ends of the last column of Mn, and φ
+is the dominant root of U.
 
 ` + keyHelp,
 		Example: "  unimod cipher simulate convergence --cat --powers 1..10,100",
@@ -46,11 +50,11 @@ tends to φ².
 			if err != nil {
 				return err
 			}
-			phi := key.Convergence().Phi
-			if phi == nil {
-				return cmdio.Usagef("with t = %v and d = %d the ratios repeat, and have no limit", key.T(), key.D())
+			limit, phi, err := limitOf(key)
+			if err != nil {
+				return err
 			}
-			rows, err := convergenceRows(key, phi, powers)
+			rows, err := convergenceRows(key, limit, powers)
 			if err != nil {
 				return badFlag("--powers", err)
 			}
@@ -59,7 +63,7 @@ tends to φ².
 					Experiment string           `json:"experiment"`
 					Phi        string           `json:"phi"`
 					Results    []convergenceRow `json:"results"`
-				}{"convergence", phi.Decimal(12), rows})
+				}{"convergence", phi, rows})
 			}
 			cells := [][]string{{"n", "error_a", "error_b", "shrink"}}
 			for _, r := range rows {
@@ -68,7 +72,7 @@ tends to φ².
 			var text strings.Builder
 			if flags.format == "table" {
 				cells[0] = []string{"n", "A(n+1)/A(n) − φ", "B(n+1)/B(n) − φ", "shrinks by"}
-				fmt.Fprintf(&text, "%s; φ ≈ %s\n\n%s", describeKey(key, false), phi.Decimal(12), alignRight(cells))
+				fmt.Fprintf(&text, "%s; φ ≈ %s\n\n%s", describeKey(key, false), phi, alignRight(cells))
 			} else if err := csv.NewWriter(&text).WriteAll(cells); err != nil {
 				return err
 			}
@@ -81,18 +85,53 @@ tends to φ².
 	return cmd
 }
 
-func convergenceRows(key *unimod.Key, phi *unimod.Phi, list string) ([]convergenceRow, error) {
+// limitOf returns φ as a function of the bits wanted, and to twelve places.
+func limitOf(key *higher.Key) (limit func(bits uint) *big.Float, decimal string, err error) {
+	two := key.Order2()
+	if two == nil {
+		if key.U() == nil {
+			return nil, "", cmdio.Usagef("the key is a coding matrix alone, and has no ratios to converge")
+		}
+		roots := spectrum.Of(key.U(), key.Order())
+		if roots.Dominant != spectrum.Yes {
+			return nil, "", cmdio.Usagef("U has no dominant root that could be found, so no limit is known for its ratios")
+		}
+		return roots.Refine, roots.Refine(512).Text('f', 12), nil
+	}
+	phi := two.Convergence().Phi
+	if phi == nil {
+		return nil, "", cmdio.Usagef("with t = %v and d = %d the ratios repeat, and have no limit", two.T(), two.D())
+	}
+	return func(bits uint) *big.Float {
+		of := func(v *big.Int) *big.Float { return new(big.Float).SetPrec(bits).SetInt(v) }
+		z := of(phi.Discriminant)
+		return z.Sqrt(z).Mul(z, of(big.NewInt(int64(phi.T.Sign())))).Add(z, of(phi.T)).SetMantExp(z, -1)
+	}, phi.Decimal(12), nil
+}
+
+// advance returns the next coding matrix after m.
+func advance(key *higher.Key, m higher.Matrix) higher.Matrix {
+	if two := key.Order2(); two != nil {
+		return linear.Mul(m, append(higher.Matrix{two.T()}, higher.NewMatrix(1, int64(-two.D()), 0)...), 2)
+	}
+	return linear.Mul(key.U(), m, key.Order())
+}
+
+func convergenceRows(key *higher.Key, limit func(uint) *big.Float, list string) ([]convergenceRow, error) {
 	powers, err := parsePowers(list)
 	var rows []convergenceRow
 	for _, n := range powers {
-		raised, err := withPower(key, n)
+		raised, err := key.WithPower(n)
 		if err != nil {
 			return nil, fmt.Errorf("n = %d: %w", n, err)
 		}
 		m := raised.Mn()
-		next := new(big.Int).Mul(key.T(), m[0])
-		next.Sub(next, new(big.Int).Mul(big.NewInt(int64(key.D())), m[1]))
-		a, b, after := ratioError(m[0], m[1], phi), ratioError(m[2], m[3], phi), ratioError(next, m[0], phi)
+		next := advance(key, m)
+		last := advance(key, next)
+		// Unless it is zero, the error of x/y exceeds about 1/y to the power of the order.
+		phi := limit(uint((key.Order()+2)*linear.BitLen(slices.Concat(m, last)) + 64))
+		top, bottom := key.Order()-1, len(m)-1
+		a, b, after := ratioError(next[top], m[top], phi), ratioError(next[bottom], m[bottom], phi), ratioError(last[top], next[top], phi)
 		row := convergenceRow{N: n}
 		if a != nil {
 			row.ErrorA = a.Text('e', 3)
@@ -108,16 +147,11 @@ func convergenceRows(key *unimod.Key, phi *unimod.Phi, list string) ([]convergen
 	return rows, err
 }
 
-// ratioError returns x/y − φ, or nil if y = 0. Unless it is zero, it exceeds
-// about 1/(y²·|t|), which sets the precision needed.
-func ratioError(x, y *big.Int, phi *unimod.Phi) *big.Float {
+// ratioError returns x/y − φ, or nil if y = 0.
+func ratioError(x, y *big.Int, phi *big.Float) *big.Float {
 	if y.Sign() == 0 {
 		return nil
 	}
-	precision := uint(2*(x.BitLen()+y.BitLen()+phi.T.BitLen()) + 64)
-	of := func(v *big.Int) *big.Float { return new(big.Float).SetPrec(precision).SetInt(v) }
-	limit := of(phi.Discriminant)
-	limit.Sqrt(limit).Mul(limit, of(big.NewInt(int64(phi.T.Sign())))).Add(limit, of(phi.T)).SetMantExp(limit, -1)
-	ratio := of(x)
-	return ratio.Quo(ratio, of(y)).Sub(ratio, limit)
+	ratio := new(big.Float).SetPrec(phi.Prec()).SetInt(x)
+	return ratio.Quo(ratio, new(big.Float).SetInt(y)).Sub(ratio, phi)
 }

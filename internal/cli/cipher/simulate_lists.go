@@ -11,6 +11,7 @@ import (
 
 	"github.com/unimod-go/unimod"
 	"github.com/unimod-go/unimod/channel"
+	"github.com/unimod-go/unimod/higher"
 	"github.com/unimod-go/unimod/internal/cli/cmdio"
 	"github.com/unimod-go/unimod/internal/study/notation"
 )
@@ -19,7 +20,7 @@ var faultNames = [...]string{channel.Replace: "replace", channel.FlipBit: "flip"
 
 // A setting is one combination of a sweep's lists.
 type setting struct {
-	code   channel.ExactCode
+	code   channel.HigherCode
 	noise  channel.Noise
 	series []string
 	label  string
@@ -112,43 +113,6 @@ func parseRates(s string) ([]float64, error) {
 	})
 }
 
-func parsePatterns(texts []string) (patterns []unimod.Fields, err error) {
-	names := (unimod.Entries | unimod.DetP | unimod.ColumnRatio).Names()
-	for _, text := range texts {
-		fields, err := parseList(text, func(item string) ([]unimod.Fields, error) {
-			i := slices.Index(names, item)
-			if i < 0 {
-				return nil, fmt.Errorf("%s is not one of %s", cmdio.Quote(item), strings.Join(names, ", "))
-			}
-			return []unimod.Fields{unimod.C11 << i}, nil
-		})
-		if err != nil {
-			return nil, err
-		}
-		var pattern unimod.Fields
-		for _, f := range fields {
-			pattern |= f
-		}
-		if !slices.Contains(patterns, pattern) {
-			patterns = append(patterns, pattern)
-		}
-	}
-	return patterns, nil
-}
-
-func patternsList(patterns []unimod.Fields, fault string) list {
-	l := list{name: "patterns"}
-	suffered := map[string]string{"replace": " replaced", "flip": " with a flipped bit", "erase": " erased"}[fault]
-	for _, p := range patterns {
-		o := option{label: p.String(), set: func(s *setting) { s.noise.Wrong = p }}
-		if p != 0 {
-			o.phrase = o.label + suffered
-		}
-		l.options = append(l.options, o)
-	}
-	return l
-}
-
 func ratesList(rates []float64) list {
 	l := list{name: "ber"}
 	for _, p := range rates {
@@ -194,11 +158,11 @@ func checksList(text string) (list, error) {
 	return l, err
 }
 
-func powersList(text string, key *unimod.Key) (list, error) {
+func powersList(text string, key *higher.Key) (list, error) {
 	powers, err := parsePowers(text)
 	l := list{name: "n"}
 	for _, n := range powers {
-		raised, err := withPower(key, n)
+		raised, err := key.WithPower(n)
 		if err != nil {
 			return l, fmt.Errorf("n = %d: %w", n, err)
 		}

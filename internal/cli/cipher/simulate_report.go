@@ -23,16 +23,16 @@ type (
 		Bounds     []boundRow  `json:"bounds,omitempty"`
 	}
 	parameters struct {
-		Series       string    `json:"series"`
-		Point        string    `json:"point"`
-		Mn           [4]string `json:"mn"`
-		N            int       `json:"n"`
-		Range        string    `json:"range"`
-		Places       *uint8    `json:"places"`
-		Exposed      bool      `json:"exposed"`
-		Wrong        string    `json:"fields"`
-		Fault        string    `json:"fault"`
-		BitErrorRate float64   `json:"ber"`
+		Series       string   `json:"series"`
+		Point        string   `json:"point"`
+		Mn           []string `json:"mn"`
+		N            int      `json:"n"`
+		Range        string   `json:"range"`
+		Places       *uint8   `json:"places"`
+		Exposed      bool     `json:"exposed"`
+		Wrong        string   `json:"fields"`
+		Fault        string   `json:"fault"`
+		BitErrorRate float64  `json:"ber"`
 	}
 	resultRow struct {
 		parameters
@@ -142,12 +142,12 @@ func (s *simulation) table() string {
 		fmt.Fprintf(&text, "\n%s\n", rows[0].Series)
 		cells := [][]string{{s.axis, "rate", "corrected", "95% interval", "ambiguous", "uncorrectable", "wrong"}}
 		var all channel.Result
-		for _, m := range rows {
+		for _, m := range s.shown(rows) {
 			cells = append(cells, resultCells(m.Point, m.result))
 			all = all.Pool(m.result)
 		}
 		if s.name == "patterns" {
-			cells = append(cells, resultCells("all 15", all))
+			cells = append(cells, resultCells(fmt.Sprint("all ", len(rows)), all))
 		}
 		text.WriteString(alignRight(cells))
 	}

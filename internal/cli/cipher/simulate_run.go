@@ -3,6 +3,7 @@ package cipher
 import (
 	"context"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"github.com/unimod-go/unimod/channel"
 	"github.com/unimod-go/unimod/internal/cli/cmdio"
 	"github.com/unimod-go/unimod/internal/study/chart"
+	"github.com/unimod-go/unimod/internal/study/notation"
 )
 
 // A simulation is a list of experiments, and then their results.
@@ -20,6 +22,7 @@ type simulation struct {
 	name, title, about string
 	axis               string // what is swept
 	seed               uint64
+	order              int
 	rows               []measurement // each series is one run of rows
 	bounds             []bound
 }
@@ -34,16 +37,14 @@ type measurement struct {
 func (s setting) measurement() measurement {
 	p := parameters{
 		Series: strings.Join(s.series, ", "), Point: s.label,
-		Mn: matrixStrings(s.code.Key.Mn()), N: s.code.Key.N(), Range: s.code.Range.String(),
-		Exposed: s.code.ExposedChecks, Wrong: s.noise.Wrong.String(), BitErrorRate: s.noise.BitErrorRate,
+		Mn: notation.Strings(s.code.Key.Mn()), N: s.code.Key.N(), Range: s.code.Range.String(),
+		Exposed: s.code.ExposedChecks, Wrong: fieldsText(s.noise.Higher, s.code.Key.Order()), BitErrorRate: s.noise.BitErrorRate,
 	}
 	if !s.code.NoRatio {
 		p.Places = &s.code.RatioPlaces
 	}
-	if s.noise.Wrong != 0 {
+	if s.noise.Higher.Len() > 0 {
 		p.Fault = faultNames[s.noise.Fault]
-	} else {
-		p.Wrong = ""
 	}
 	return measurement{parameters: p, x: s.x, experiment: channel.Experiment{Code: s.code, Noise: s.noise}}
 }
@@ -126,10 +127,16 @@ func (f *runFlags) check(sim *simulation) error {
 	case f.plot != "" && len(sim.series()) > maxPlotSeries:
 		return cmdio.Usagef("--plot can show %d series, and these lists make %d", maxPlotSeries, len(sim.series()))
 	}
+	if sim.name == "patterns" && sim.order > 2 && f.blocks > math.MaxInt32/mostPatterns {
+		return cmdio.Usagef("--blocks can be at most %d for %d patterns", math.MaxInt32/mostPatterns, mostPatterns)
+	}
 	sim.seed = f.seed
 	for i := range sim.rows {
 		e := &sim.rows[i].experiment
 		e.Blocks, e.Seed = f.blocks, f.seed
+		if sim.name == "patterns" && sim.order > 2 { // few blocks each, so let the pool hold different ones
+			e.Seed = f.seed*mostPatterns + uint64(i%mostPatterns)
+		}
 		if err := e.Validate(); err != nil {
 			return cmdio.WithCode(cmdio.Usage, err)
 		}
@@ -214,7 +221,7 @@ func (s *simulation) chart() chart.Chart {
 		if !slices.ContainsFunc(rows, func(m measurement) bool { return m.result.BlockBits != rows[0].result.BlockBits }) {
 			series.Name += fmt.Sprintf(" (rate %.2f)", rows[0].result.Rate())
 		}
-		for _, row := range rows {
+		for _, row := range s.shown(rows) {
 			label := row.Point
 			if s.name == "precision" && row.Places != nil {
 				label = cmdio.Count(int64(row.x), "place")

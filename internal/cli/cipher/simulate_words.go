@@ -7,6 +7,9 @@ import (
 
 	"github.com/unimod-go/unimod"
 	"github.com/unimod-go/unimod/channel"
+	"github.com/unimod-go/unimod/higher"
+	"github.com/unimod-go/unimod/internal/cli/cmdio"
+	"github.com/unimod-go/unimod/internal/study/explain"
 	"github.com/unimod-go/unimod/internal/wordcode"
 )
 
@@ -48,7 +51,7 @@ same rate: one as long as a block, and the longest over bytes.
 				return badFlag("--ber", err)
 			}
 			name := "golden key"
-			rival, err := unimod.Golden(11)
+			rival, err := higher.QP(1, 11)
 			if keys.given() {
 				name = "given key"
 				rival, err = keys.load(&flags.files)
@@ -56,12 +59,15 @@ same rate: one as long as a block, and the longest over bytes.
 			if err != nil {
 				return err
 			}
+			if rival.Order() > 2 {
+				return cmdio.Usagef("the word code has order 2, and this key has order %d", rival.Order())
+			}
 			sim := &simulation{
 				name: "words", title: "The word code under bit errors", axis: "bit error rate",
 				about: fmt.Sprintf("12 bytes in 24; up to %d flips a row", flips), bounds: []bound{{24, 12}, {254, 127}},
 			}
 			sim.addWords("containers' key", wordcode.StandardKey(), flips, rates)
-			sim.addWords(name, rival, flips, rates)
+			sim.addWords(name, rival.Order2(), flips, rates)
 			return flags.run(cmd, sim)
 		},
 	}
@@ -77,7 +83,7 @@ func (s *simulation) addWords(name string, key *unimod.Key, flips int, rates []f
 		s.rows = append(s.rows, measurement{
 			parameters: parameters{
 				Series: fmt.Sprintf("%s, Mn = %v", name, key.Mn()), Point: formatReal(p),
-				Mn: matrixStrings(key.Mn()), N: key.N(), Range: unimod.NewRange(0, 1<<24-1).String(),
+				Mn: explain.Strings(key.Mn()), N: key.N(), Range: unimod.NewRange(0, 1<<24-1).String(),
 				Exposed: true, BitErrorRate: p,
 			},
 			x: p,

@@ -51,6 +51,20 @@ func quotient(a, b *big.Int, places int) string {
 	return new(big.Rat).SetFrac(a, b).FloatString(places)
 }
 
+// Bare reports whether key is a coding matrix alone. Its recurrence is never
+// applied, so t, d and φ say nothing about it.
+func Bare(key *unimod.Key) bool {
+	_, hasU := key.U()
+	return !hasU && key.N() == 0
+}
+
+func (c Case) phi() *unimod.Phi {
+	if Bare(c.Key) {
+		return nil
+	}
+	return c.Key.Convergence().Phi
+}
+
 // Checks describes each test of the block as it was received.
 func (c Case) Checks() []string {
 	lines := []string{c.rowCheck(0), c.rowCheck(1)}
@@ -93,7 +107,7 @@ func (c Case) rowCheck(i int) string {
 		return fmt.Sprintf("The %s row has a lost entry.", rowName(i))
 	}
 	s := fmt.Sprintf("The %s row", rowName(i))
-	if phi := c.Key.Convergence().Phi; phi != nil && row[1].Sign() != 0 {
+	if phi := c.phi(); phi != nil && row[1].Sign() != 0 {
 		s += fmt.Sprintf(" has the ratio %s (φ ≈ %s) and", quotient(row[0], row[1], 3), phi.Decimal(3))
 	}
 	return s + decrypts(higher.FromOrder2(c.Key), row[:], check, c.Range, c.Doubt)

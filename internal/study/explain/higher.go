@@ -217,7 +217,7 @@ func (c HigherCase) Report() Report {
 	candidates := func(list []higher.Candidate) []Candidate {
 		out := make([]Candidate, len(list))
 		for i, x := range list {
-			out[i] = Candidate{notation.Strings(x.C), notation.Strings(x.P), notation.Strings(x.P), x.Changed.Names()}
+			out[i] = Candidate{notation.Strings(x.C), notation.Strings(x.P), notation.Strings(x.P), x.Changed.Names(), ""}
 		}
 		return out
 	}

@@ -27,6 +27,8 @@ type Candidate struct {
 	P       []string `json:"p"`
 	Symbols []string `json:"symbols"`
 	Changed []string `json:"changed"`
+	// Letters spells the symbols, if the caller knows that they are letters.
+	Letters string `json:"letters,omitzero"`
 }
 
 // Checks is a [unimod.Checks] with its sentences. Above order 2, Ratios has the
@@ -110,7 +112,7 @@ func (c Case) Report() Report {
 func (c Case) candidates(list []unimod.Candidate) []Candidate {
 	out := make([]Candidate, len(list))
 	for i, x := range list {
-		out[i] = Candidate{Strings(x.C), Strings(x.P), Strings(c.Key.Symbols(x.P)), x.Changed.Names()}
+		out[i] = Candidate{Strings(x.C), Strings(x.P), Strings(c.Key.Symbols(x.P)), x.Changed.Names(), ""}
 	}
 	return out
 }

@@ -108,7 +108,7 @@ func (c Case) line(s unimod.Step, l unimod.Line) []string {
 // estimate returns the paper's estimate of the other entry in kept's row, where
 // the key has a φ and the numbers are short enough to compare by eye.
 func (c Case) estimate(kept int) string {
-	phi, known := c.Key.Convergence().Phi, c.Block.C[kept]
+	phi, known := c.phi(), c.Block.C[kept]
 	if phi == nil || known.BitLen() > 40 {
 		return ""
 	}

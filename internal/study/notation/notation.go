@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -107,14 +108,39 @@ func Decimal(s string) (scaled *big.Int, places uint8, err error) {
 	return scaled, uint8(len(fraction)), nil
 }
 
+// AppendInt appends z in decimal, or Lost for nil.
+func AppendInt(dst []byte, z *big.Int) []byte {
+	switch {
+	case z == nil:
+		return append(dst, Lost...)
+	case z.IsUint64():
+		return strconv.AppendUint(dst, z.Uint64(), 10)
+	case z.IsInt64():
+		return strconv.AppendInt(dst, z.Int64(), 10)
+	}
+	return z.Append(dst, 10)
+}
+
+// AppendDecimal appends scaled·10^−places with all its places, or Lost for nil.
+func AppendDecimal(dst []byte, scaled *big.Int, places uint8) []byte {
+	digits := len(dst)
+	if dst = AppendInt(dst, scaled); scaled == nil || places == 0 {
+		return dst
+	}
+	if scaled.Sign() < 0 {
+		digits++
+	}
+	for len(dst)-digits <= int(places) {
+		dst = slices.Insert(dst, digits, '0')
+	}
+	return slices.Insert(dst, len(dst)-int(places), '.')
+}
+
 // Strings returns each integer in decimal, and Lost for nil.
 func Strings(v []*big.Int) []string {
 	words := make([]string, len(v))
 	for i, z := range v {
-		words[i] = Lost
-		if z != nil {
-			words[i] = z.String()
-		}
+		words[i] = string(AppendInt(nil, z))
 	}
 	return words
 }
