@@ -43,7 +43,10 @@ func TestPicture(t *testing.T) {
 		{`{}`, whole, whole},
 		// The header pushes the third chunk past 192 KiB, so the burst hits the fourth too.
 		{`{"burst":4096}`, got{2 * chunk, pictureSize - 2*chunk}, whole},
-		{`{"ber":0.005,"seed":1}`, got{}, whole},
+		// The page's long hole is filled. Past the limit, the container loses only what was hit.
+		{`{"burst":393216}`, got{2 * chunk, pictureSize - 7*chunk}, whole},
+		{`{"burst":786432}`, got{2 * chunk, 2 * chunk}, got{0, pictureSize - 9*chunk}},
+		{`{"ber":0.01,"seed":1}`, got{}, whole},
 		{`{"sectors":1}`, got{}, got{}},
 	} {
 		reply := ask[pictureReply](t, "picture", c.request)

@@ -14,14 +14,14 @@ const percent = (part, whole) => `${Math.floor((100 * part) / whole)}%`;
 function controls() {
   const preset = (label, changes) => button(label, () => update({ ber: "0", sectors: "0", burst: "0", ...changes }));
   return [
-    slider("ber", "Flipped bits", ["0", "1e-7", "3e-7", "1e-6", "3e-6", "1e-5", "1e-4", "1e-3", "5e-3", "1e-2", "2e-2", "3e-2", "5e-2"],
+    slider("ber", "Flipped bits", ["0", "1e-7", "3e-7", "1e-6", "3e-6", "1e-5", "1e-4", "1e-3", "5e-3", "1e-2", "1.5e-2", "2e-2", "5e-2"],
       (p) => (p > 0 ? `1 in ${Math.round(1 / p).toLocaleString("en")}` : "none"), { field: "ber" }),
     slider("sectors", "Lost sectors", ["0", "0.005", "0.01", "0.02", "0.05", "0.1", "0.15", "0.2", "0.25", "0.3", "0.4", "0.5"],
       (p) => (p > 0 ? `${Number((100 * p).toPrecision(3))}%` : "none"), { field: "sectors", hint: "A disk loses data in whole sectors of 4 KiB." }),
     slider("burst", "One long hole", [0, 4, 16, 64, 128, 256, 384, 512, 640, 768, 1024].map((n) => String(1024 * n)),
       (n) => (n > 0 ? kib(n) : "none"), { field: "burst" }),
     buttons("Try", preset("A few flips", { ber: "1e-6" }), preset("A failing disk", { sectors: "0.05" }),
-      preset("Heavy noise", { ber: "1e-2" }), preset("Too much", { ber: "5e-2" })),
+      preset("Heavy noise", { ber: "1e-2" }), preset("A long hole", { burst: "393216" }), preset("Too much", { burst: "786432" })),
     h("div.buttons", null, newNoise()),
   ];
 }
@@ -51,7 +51,7 @@ function side(name, title, note, reply) {
     }),
     h("div", null, damageMap(file, reply), h("p.hint", null, `The file, ${kib(file.stored_size)}: ${harm || "no damage"}.`)),
     facts(
-      ["Decryption returns", percent(file.decrypted, reply.size), "Ordinary decryption stops at the first loss."],
+      ["Decryption returns", percent(file.decrypted, reply.size), "Ordinary decryption gives up at a loss."],
       ["Salvage returns", percent(file.salvaged, reply.size), "Salvage skips the losses. It gives the picture above."]),
     h("p.hint", null, note));
   node.id = name;
@@ -70,7 +70,7 @@ export default {
       render: (reply) => show(sides,
         side("age", "Plain age", "age detects damage, but cannot undo it. It checks a file in chunks of 64 KiB, so one wrong bit costs a whole chunk. One in the header, at the start of the file, costs everything.", reply),
         side("unimod", "age in a unimod container",
-          `The price is size: ${(reply.unimod.stored_size / reply.age.stored_size).toFixed(1)} times as much to store, and to be hit. Past its limit it loses nearly everything, and says so.`, reply)),
+          `The price is size: ${(reply.unimod.stored_size / reply.age.stored_size).toFixed(1)} times as much to store, and to be hit. Past its limit it reports the loss, and salvage returns only the chunks that could still be read.`, reply)),
     };
   },
 };
