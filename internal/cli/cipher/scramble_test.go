@@ -46,7 +46,7 @@ func TestScramble(t *testing.T) {
 			for x := range row {
 				row[x] = color.GrayModel.Convert(img.At(x, y)).(color.Gray).Y
 			}
-			fmt.Fprint(ts.Stdout(), row)
+			fmt.Fprintf(ts.Stdout(), "%d", row)
 		}
 	}
 	testscript.Run(t, params)
