@@ -142,10 +142,10 @@ func TestOrder3EqualsExhaustiveSearch(t *testing.T) {
 
 func TestOrder2AgreesWithTheRootPackage(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
-	for trial := range 1500 {
+	for trial := range 900 {
 		key := []*higher.Key{must(higher.QP(1, 1+trial%12)), smallKey(rng, 2, 3), smallKey(rng, 2, 500)}[trial%3]
 		lo := rng.Int64N(4) - 2
-		hi := lo + []int64{4, 25, 100}[rng.IntN(3)] // the widest has rows too many to list
+		hi := lo + []int64{4, 4, 25, 25, 100, 2500}[rng.IntN(6)] // the widest has rows too many to list
 		opt := unimod.Options{Range: unimod.NewRange(lo, hi), ExposedChecks: trial%2 == 0, MaxCandidates: 100, MaxWork: 1e9}
 		p := random(rng, 4, lo, hi)
 		sent := must(key.Encrypt(p))

@@ -10,7 +10,7 @@ import (
 )
 
 // maxListed is the most completions of a row that are kept as a list.
-const maxListed = 64
+const maxListed = 2048
 
 // A row is one row of the received block, and the ways found to make it valid.
 type row struct {
@@ -28,9 +28,11 @@ type choice struct {
 	unknown uint8
 	listed  []Matrix
 	more    bool // the list is not all
+	low []uint64 // the listed symbols modulo 2⁶⁴
 }
 
-func (c *choice) free() bool { return bits.OnesCount8(c.unknown) == len(c.row.c) }
+func (c *choice) empty() bool { return !c.more && len(c.listed) == 0 }
+func (c *choice) free() bool  { return bits.OnesCount8(c.unknown) == len(c.row.c) }
 
 // choices returns the ways to make r valid with exactly so many changes. Changing
 // every entry is always one.
@@ -41,7 +43,7 @@ func (s *search) choices(r *row, changes int) []*choice {
 	r.known[changes] = true
 	for set := range 1 << len(r.c) {
 		if unknown := uint8(set); bits.OnesCount8(unknown) == changes && r.lost&^unknown == 0 {
-			if c := s.complete(r, unknown); c.more || len(c.listed) > 0 {
+			if c := s.complete(r, unknown); !c.empty() {
 				r.choices[changes] = append(r.choices[changes], c)
 			}
 		}
@@ -57,15 +59,22 @@ func (s *search) complete(r *row, unknown uint8) *choice {
 	case unknown == 0:
 		p := s.key.decryptRow(r.c)
 		if p != nil && !slices.ContainsFunc(p, func(z *big.Int) bool { return !s.box.Contains(z) }) {
-			c.listed = []Matrix{p}
+			return s.list(c, slices.Values([]Matrix{p}))
 		}
 	default:
-		for p := range s.solve(c, nil) {
-			if c.more = len(c.listed) == maxListed; c.more {
-				break
-			}
-			c.listed = append(c.listed, p)
+		return s.list(c, s.solve(c, nil))
+	}
+	return c
+}
+
+// list returns a choice like c, with the given plaintexts.
+func (s *search) list(c *choice, plaintexts iter.Seq[Matrix]) *choice {
+	c = &choice{row: c.row, unknown: c.unknown}
+	for p := range plaintexts {
+		if c.more = len(c.listed) == maxListed; c.more {
+			break
 		}
+		c.listed, c.low = append(c.listed, p), appendLow(c.low, p...)
 	}
 	return c
 }
@@ -75,14 +84,41 @@ func (s *search) completions(c *choice, bounds []linear.Bound) iter.Seq[Matrix] 
 	if c.more {
 		return s.solve(c, bounds)
 	}
+	// Most points fail an equation modulo 2⁶⁴ already, which is far quicker to see.
+	k := s.key.order
+	sieve := make([]uint64, k+1)
+	for _, b := range bounds {
+		if b.Min.Cmp(b.Max) == 0 {
+			sieve = appendLow(appendLow(sieve[:0], b.A...), b.Min)
+		}
+	}
 	return func(yield func(Matrix) bool) {
-		for _, p := range c.listed {
-			obeys := !slices.ContainsFunc(bounds, func(b linear.Bound) bool { return !b.Contains(linear.Dot(b.A, p)) })
-			if obeys && !yield(p) {
+		for i, p := range c.listed {
+			rest := sieve[k]
+			for j, x := range c.low[i*k:][:k] {
+				rest -= sieve[j] * x
+			}
+			// A unit of work is 512 points for the sieve, or 8 that pass it.
+			if (i%512 == 511 || rest == 0 && i%8 == 7) && !s.work.spend() {
+				return
+			}
+			if rest == 0 && !slices.ContainsFunc(bounds, func(b linear.Bound) bool { return !b.Contains(linear.Dot(b.A, p)) }) && !yield(p) {
 				return
 			}
 		}
 	}
+}
+
+// appendLow appends each integer modulo 2⁶⁴.
+func appendLow(dst []uint64, v ...*big.Int) []uint64 {
+	for _, z := range v {
+		var low uint64
+		for i, word := range z.Bits()[:min(len(z.Bits()), 64/bits.UintSize)] {
+			low |= uint64(word) << (i * bits.UintSize)
+		}
+		dst = append(dst, low*uint64(z.Sign()))
+	}
+	return dst
 }
 
 // solve is completions without the list. Each kept entry is one more equation.

@@ -51,7 +51,7 @@ type trial struct {
 	order   []int          // of the rows
 
 	p       Matrix     // the rows fixed so far
-	leading []*big.Int // the first ciphertext entry of each
+	leading []*big.Int // the first ciphertext entry of each row, once it is known
 	fitted  bool       // some rows have fitted the ratios
 }
 
@@ -60,7 +60,7 @@ type trial struct {
 func (s *search) try(picked []*choice, wrongDet bool, wrongRatios uint8) {
 	k := len(picked)
 	t := trial{
-		search: s, unknown: Fields{Det: wrongDet, Ratios: wrongRatios}, picked: picked,
+		search: s, unknown: Fields{Det: wrongDet, Ratios: wrongRatios}, picked: slices.Clone(picked),
 		ratios: make([]unimod.Ratio, k), p: make(Matrix, k*k), leading: make([]*big.Int, k),
 	}
 	if !wrongDet {
@@ -73,10 +73,37 @@ func (s *search) try(picked []*choice, wrongDet bool, wrongRatios uint8) {
 		}
 	}
 	before := len(s.Candidates)
-	t.sortRows()
-	if t.fix(0); !s.opt.NoSteps {
-		t.record(slices.Clone(s.Candidates[before:]))
+	if t.narrow() {
+		t.sortRows()
+		t.fix(0)
 	}
+	if !s.opt.NoSteps {
+		t.record(picked, slices.Clone(s.Candidates[before:]))
+	}
+}
+
+// narrow applies the ratios that need no row to be fixed, because they start from
+// a kept entry. It reports whether every row still has a completion.
+func (t *trial) narrow() bool {
+	for i, c := range t.picked {
+		if c.unknown&1 == 0 {
+			t.leading[i] = c.row.c[0]
+		}
+	}
+	for i, c := range t.picked {
+		switch bands := t.bands(i); {
+		case len(bands) == 0:
+			return false
+		case len(bands) == 1 && bands[0] != nil:
+			if t.picked[i] = t.list(c, t.completions(c, bands[0])); t.picked[i].empty() {
+				return false
+			}
+			if band := bands[0][0]; band.Min.Cmp(band.Max) == 0 {
+				t.leading[i] = band.Min
+			}
+		}
+	}
+	return true
 }
 
 // sortRows puts the rows with the fewest possibilities first.
@@ -108,6 +135,7 @@ func (t *trial) fix(place int) {
 		return
 	}
 	i := t.order[place]
+	known := t.leading[i]
 	for _, bounds := range t.bands(i) {
 		if place == k-1 && t.det != nil {
 			if !t.fitted && !t.opt.NoSteps {
@@ -123,7 +151,7 @@ func (t *trial) fix(place int) {
 			if t.leading[i] = linear.Dot(t.columns[0], p); t.work.spend() {
 				t.fix(place + 1)
 			}
-			if t.leading[i] = nil; t.stopped() {
+			if t.leading[i] = known; t.stopped() {
 				return
 			}
 		}
@@ -142,7 +170,7 @@ func (t *trial) fits(i int, bounds []linear.Bound) bool {
 	return false
 }
 
-// bands returns the alternatives that the trusted ratios and the rows fixed so far
+// bands returns the alternatives that the trusted ratios and the entries known so far
 // leave for the first entry of row i. Each is one bound, or none if they say nothing.
 func (t *trial) bands(i int) (bands [][]linear.Bound) {
 	var partners []int // the rows whose ratio applies
@@ -176,7 +204,11 @@ func (t *trial) bands(i int) (bands [][]linear.Bound) {
 				band = band.Where(zero, den, linear.Interval{Min: lo.Mul(lo, t.leading[0]), Max: hi.Mul(hi, t.leading[0])})
 			}
 		}
-		if !band.Empty() {
+		if c := t.picked[i]; c.unknown&1 == 0 {
+			if band.Contains(c.row.c[0]) {
+				return [][]linear.Bound{nil}
+			}
+		} else if !band.Empty() {
 			bands = append(bands, []linear.Bound{{A: t.columns[0], Interval: band}})
 		}
 	}
@@ -191,7 +223,7 @@ func (t *trial) found() {
 	t.Candidates = append(t.Candidates, Candidate{linear.Mul(t.p, t.key.mn, t.key.order), linear.Clone(t.p), t.unknown})
 }
 
-func (t *trial) record(solutions []Candidate) {
+func (t *trial) record(picked []*choice, solutions []Candidate) {
 	step := Step{Unknown: t.unknown, Outcome: unimod.WrongRatio, Solutions: solutions}
 	switch {
 	case t.work.out:
@@ -203,7 +235,7 @@ func (t *trial) record(solutions []Candidate) {
 	case t.fitted:
 		step.Outcome = unimod.WrongDet
 	}
-	for _, c := range t.picked {
+	for _, c := range picked {
 		var rows Completions
 		if !c.free() {
 			rows = Completions{len(c.listed), c.more, linear.Mul(c.listed[0], t.key.mn, t.key.order), linear.Clone(c.listed[0])}

@@ -20,8 +20,9 @@ undamaged), ambiguous, uncorrectable, or silently wrong. Intervals are Wilson's,
 at 95%. The rate is the information in a block over the bits sent for it. The
 same seed gives the same counts on any number of cores.
 
-Above order 2, fewer blocks are sent by default. There are 511 patterns at order
-3, and a sample of 511 is drawn above it; the table pools them.`
+At an order K above 2, --blocks is 100 by default, or 1 for each pattern, and
+--max-work is 20,000·(K−2). There are 511 patterns at order 3, and a sample of
+511 is drawn above it; the table pools them.`
 
 func simulateCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -123,12 +124,7 @@ func (s *sweep) plan(cmd *cobra.Command) (*simulation, error) {
 	if err != nil {
 		return nil, err
 	}
-	if k := key.Order(); k > 2 && !cmd.Flags().Changed("blocks") {
-		// A block takes far longer than at order 2, and there are far more patterns.
-		if s.blocks = 256 >> (k - 3); s.name == "patterns" {
-			s.blocks = max(16>>(2*(k-3)), 1)
-		}
-	}
+	s.scaleDefaults(key.Order())
 	symbols, err := parseRange(s.symbols, key)
 	if err != nil {
 		return nil, err
@@ -159,6 +155,22 @@ func (s *sweep) plan(cmd *cobra.Command) (*simulation, error) {
 		sim.rows = append(sim.rows, row.measurement())
 	}
 	return sim, nil
+}
+
+// scaleDefaults keeps a run short above order 2, where a block takes far longer
+// and there are far more patterns.
+func (s *sweep) scaleDefaults(order int) {
+	if order == 2 {
+		return
+	}
+	if !s.keys.has("max-work") {
+		s.maxWork = 20_000 * (order - 2)
+	}
+	if !s.keys.has("blocks") {
+		if s.blocks = 100; s.name == "patterns" {
+			s.blocks = 1
+		}
+	}
 }
 
 // lists returns the sweep's lists, with that of the x axis last.
