@@ -24,7 +24,25 @@ type Writer struct {
 // NewWriter returns a Writer whose output any one of the recipients can
 // decrypt. If it fails, it has written nothing. The caller must call
 // [Writer.Close]; to abandon the output, cancel ctx first.
+//
+// It protects each segment by itself. For a file, [NewFileWriter] does better.
 func NewWriter(ctx context.Context, dst io.Writer, opts container.Options, recipients ...age.Recipient) (*Writer, error) {
+	return newWriter(ctx, opts, recipients, func(ctx context.Context) (*container.Writer, error) {
+		return container.NewWriter(ctx, dst, opts)
+	})
+}
+
+// NewFileWriter is [NewWriter] for a file that can be read back, which it protects
+// as a whole: see [container.NewFileWriter].
+func NewFileWriter(ctx context.Context, dst container.File, opts container.Options, recipients ...age.Recipient) (*Writer, error) {
+	return newWriter(ctx, opts, recipients, func(ctx context.Context) (*container.Writer, error) {
+		return container.NewFileWriter(ctx, dst, opts)
+	})
+}
+
+func newWriter(ctx context.Context, opts container.Options, recipients []age.Recipient,
+	open func(context.Context) (*container.Writer, error),
+) (*Writer, error) {
 	if len(recipients) > MaxRecipients {
 		return nil, fmt.Errorf("%w: %d, and the limit is %d", ErrTooManyRecipients, len(recipients), MaxRecipients)
 	}
@@ -37,7 +55,7 @@ func NewWriter(ctx context.Context, dst io.Writer, opts container.Options, recip
 	}
 	w := &Writer{sealer: sealer}
 	w.ctx, w.cancel = context.WithCancel(ctx)
-	if w.box, err = container.NewWriter(w.ctx, dst, opts); err != nil {
+	if w.box, err = open(w.ctx); err != nil {
 		w.cancel()
 		return nil, err
 	}

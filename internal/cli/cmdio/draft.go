@@ -55,7 +55,7 @@ func newNamedDraft(path string, perm fs.FileMode, replace bool) (*draft, error) 
 	d.forget = onInterrupt(d.remove)
 	err := uninterrupted(func() error {
 		return d.takeTempName(func(name string) (err error) {
-			d.file, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
+			d.file, err = createReadable(name, perm)
 			return err
 		})
 	})

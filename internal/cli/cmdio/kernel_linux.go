@@ -14,7 +14,7 @@ const errBadBlock = unix.ENODATA
 // openUnnamed creates a file in dir that has no name, or returns nil if the
 // file system has no such files or there is no /proc to name them through.
 func openUnnamed(dir string, perm fs.FileMode) *os.File {
-	file, err := os.OpenFile(dir, os.O_WRONLY|unix.O_TMPFILE, perm)
+	file, err := os.OpenFile(dir, os.O_RDWR|unix.O_TMPFILE, perm)
 	if err != nil {
 		return nil
 	}
@@ -45,6 +45,26 @@ func openUncached(file *os.File) *os.File {
 		return nil
 	}
 	return direct
+}
+
+// reopen opens file again, for reading and writing at any offset, or returns nil.
+func reopen(file *os.File) *os.File {
+	flags, err := unix.FcntlInt(file.Fd(), unix.F_GETFL, 0)
+	if err != nil || flags&unix.O_APPEND != 0 || flags&unix.O_ACCMODE == unix.O_RDONLY {
+		return nil
+	}
+	twin, err := os.OpenFile(procPath(file), os.O_RDWR, 0)
+	if err != nil {
+		return nil
+	}
+	return twin
+}
+
+// isOrdinary reports whether the kernel itself keeps file, and so lets it be
+// written and read in any order.
+func isOrdinary(file *os.File) bool {
+	var stat unix.Statfs_t
+	return unix.Fstatfs(int(file.Fd()), &stat) == nil && stat.Type != unix.FUSE_SUPER_MAGIC && stat.Type != unix.V9FS_MAGIC
 }
 
 func procPath(file *os.File) string { return "/proc/self/fd/" + strconv.Itoa(int(file.Fd())) }

@@ -20,6 +20,10 @@ func duplicate(*os.File) (*os.File, error) { return nil, errors.ErrUnsupported }
 
 func openUncached(*os.File) *os.File { return nil }
 
+func reopen(*os.File) *os.File { return nil }
+
+func isOrdinary(*os.File) bool { return false }
+
 func procPath(*os.File) string { return "" }
 
 func widenPipe(*os.File, fs.FileInfo) {}

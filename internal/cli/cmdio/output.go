@@ -38,6 +38,9 @@ type Output struct {
 	written int64
 	done    bool
 
+	twin     *os.File // file, opened again so that it can be read back
+	readBack readBack
+
 	isDevice bool // it may be a tape, which makes a block of each write
 
 	screened bool   // only printable text may pass
@@ -297,9 +300,9 @@ func (o *Output) commit() error {
 // closeDirect syncs a disk, and closes any file but standard output, which
 // [Main] closes.
 func (o *Output) closeDirect(complete bool) error {
-	var err error
+	err := o.closeTwin()
 	if info, statErr := o.file.Stat(); complete && statErr == nil && isDisk(info) {
-		err = o.file.Sync()
+		err = errors.Join(err, o.file.Sync())
 	}
 	if o.file == os.Stdout {
 		return err

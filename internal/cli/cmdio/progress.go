@@ -16,7 +16,8 @@ const (
 
 // Progress shows how much of the input has been read, until stop is called,
 // which erases the bar. Call it after any prompt, and stop it before printing.
-// out is where the command's data goes, or nil if it has none.
+// out is where the command's data goes, or nil if it has none. If out is read
+// back, the bar goes on to show that.
 //
 // There is no bar unless standard error is a terminal, and none if data is
 // typed on the terminal, printed on it, or piped to a program that may use it.
@@ -33,7 +34,12 @@ func (in *Input) Progress(label string, out *Output) (stop func()) {
 	quit, done := make(chan struct{}), make(chan struct{})
 	go func() {
 		defer close(done)
-		in.drawProgress(label, quit)
+		drawProgress(quit, func() stage {
+			if out != nil && out.readBack.total.Load() > 0 {
+				return stage{"adding parity", out.readBack.done.Load(), out.readBack.total.Load()}
+			}
+			return stage{label, in.count.Load(), in.Size}
+		})
 	}()
 	erase := sync.OnceFunc(func() {
 		close(quit)
@@ -46,33 +52,52 @@ func (in *Input) Progress(label string, out *Output) (stop func()) {
 	}
 }
 
-func (in *Input) drawProgress(label string, quit <-chan struct{}) {
-	total := in.Size + 1 // never reached, so that the bar stays until the work ends
-	if in.Size <= 0 {
+// A stage is one pass of the work, and how far it has come. A total that is not
+// positive is unknown.
+type stage struct {
+	label       string
+	done, total int64
+}
+
+func drawProgress(quit <-chan struct{}, now func() stage) {
+	var bar *progressbar.ProgressBar
+	var label string
+	// The bar is a courtesy: a failure to draw it is no failure of the command.
+	erase := func() {
+		if bar != nil {
+			_ = bar.Clear()
+		}
+	}
+	defer erase()
+	for wait := progressDelay; ; wait = progressTick {
+		select {
+		case <-quit:
+			return
+		case <-time.After(wait):
+		}
+		s := now()
+		if s.label != label {
+			erase()
+			bar, label = newBar(s), s.label
+		}
+		if s.total > 0 {
+			s.done = min(s.done, s.total)
+		}
+		_ = bar.Set64(s.done)
+	}
+}
+
+func newBar(s stage) *progressbar.ProgressBar {
+	total := s.total + 1 // never reached, so that the bar stays until the work ends
+	if s.total <= 0 {
 		total = -1
 	}
-	bar := progressbar.NewOptions64(total,
+	return progressbar.NewOptions64(total,
 		progressbar.OptionSetWriter(os.Stderr),
-		progressbar.OptionSetDescription(label),
+		progressbar.OptionSetDescription(s.label),
 		progressbar.OptionSetWidth(20),
 		progressbar.OptionShowBytes(true),
 		progressbar.OptionShowCount(),
 		progressbar.OptionUseIECUnits(true),
 		progressbar.OptionSetSpinnerChangeInterval(0))
-	// The bar is a courtesy: a failure to draw it is no failure of the command.
-	for wait := progressDelay; ; wait = progressTick {
-		select {
-		case <-quit:
-			if wait != progressDelay {
-				_ = bar.Clear()
-			}
-			return
-		case <-time.After(wait):
-			pos := in.count.Load()
-			if total > 0 {
-				pos = min(pos, in.Size)
-			}
-			_ = bar.Set64(pos)
-		}
-	}
 }

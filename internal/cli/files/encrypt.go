@@ -91,9 +91,9 @@ func (e *encrypter) run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	return store(ctx, "encrypting", in, out, func(ctx context.Context) (storeWriter, error) {
+	return store(ctx, "encrypting", in, out, e.opts, func(ctx context.Context, t target) (storeWriter, error) {
 		if !withKeys {
-			return e.passphraseWriter(ctx, out)
+			return e.passphraseWriter(ctx, t)
 		}
 		own, err := seal.RecipientsOf(identities...)
 		if errors.Is(err, errNoTerminal) { // here --passphrase-file means something else
@@ -101,11 +101,11 @@ func (e *encrypter) run(ctx context.Context, args []string) error {
 		} else if err != nil {
 			return nil, err
 		}
-		return seal.NewWriter(ctx, out, e.opts, slices.Concat(direct, listed, own)...)
+		return sealer(ctx, t, slices.Concat(direct, listed, own)...)
 	})
 }
 
-func (e *encrypter) passphraseWriter(ctx context.Context, out *cmdio.Output) (*seal.Writer, error) {
+func (e *encrypter) passphraseWriter(ctx context.Context, t target) (storeWriter, error) {
 	passphrase, err := e.newPassphrase()
 	if err != nil {
 		return nil, err
@@ -115,5 +115,5 @@ func (e *encrypter) passphraseWriter(ctx context.Context, out *cmdio.Output) (*s
 		return nil, err
 	}
 	defer debug.FreeOSMemory() // scrypt's 256 MiB, before the container takes its own
-	return seal.NewWriter(ctx, out, e.opts, recipient)
+	return sealer(ctx, t, recipient)
 }

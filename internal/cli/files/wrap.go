@@ -1,8 +1,6 @@
 package files
 
 import (
-	"context"
-
 	"github.com/spf13/cobra"
 
 	"github.com/unimod-go/unimod/container"
@@ -26,9 +24,7 @@ for public data, or for a file that age or another tool has already encrypted.`,
 				return cmdio.WithCode(cmdio.Usage, err)
 			}
 			return withStreams(&files, args, cmdio.Binary, func(in *cmdio.Input, out *cmdio.Output) error {
-				return store(cmd.Context(), "wrapping", in, out, func(ctx context.Context) (storeWriter, error) {
-					return container.NewWriter(ctx, out, opts)
-				})
+				return store(cmd.Context(), "wrapping", in, out, opts, wrapper)
 			})
 		},
 	}
