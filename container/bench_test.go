@@ -41,10 +41,11 @@ func BenchmarkReader(b *testing.B) {
 		{"bits=1e-6", container.Standard, channel.Damage{BitErrorRate: 1e-6}},
 		{"bits=1e-3", container.Standard, channel.Damage{BitErrorRate: 1e-3}},
 		{"bits=1e-2", container.Standard, channel.Damage{BitErrorRate: 1e-2}},
+		{"hole=25%", container.Standard, burst(benchSize/4, benchSize*56/100)},
 		{"sectors=10%", container.Standard, channel.Damage{SectorRate: 0.1}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
-			stored := apply(b, c.damage, wrap(b, random(1, benchSize), container.Options{Profile: c.profile}))
+			stored := apply(b, c.damage, wrapFile(b, random(1, benchSize), container.Options{Profile: c.profile}))
 			b.SetBytes(benchSize)
 			b.ReportAllocs()
 			for b.Loop() {

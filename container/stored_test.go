@@ -28,6 +28,11 @@ func TestStoredContainers(t *testing.T) {
 		"v1-standard.um":          5000,
 		"v1-compact-segments.um":  66000, // two segments, the second with a lead
 		"v1-compact-parity100.um": 5000,
+		"v2-empty.um":             0,
+		"v2-standard.um":          5000,
+		"v2-compact-segments.um":  66000,
+		"v2-compact-parity100.um": 5000,
+		"v2-compact-whole.um":     253000, // two stretches, the first in open pages
 	} {
 		t.Run(name, func(t *testing.T) {
 			stored, err := os.ReadFile("testdata/" + name)
@@ -46,14 +51,19 @@ func TestStoredContainers(t *testing.T) {
 	}
 }
 
-// One hash pins the writer's output for many shapes, on every platform and kernel.
+// One hash pins each version's encoder for many shapes, on every platform and kernel.
 func TestStoredHashOfManyShapes(t *testing.T) {
-	h := sha256.New()
-	for i := range 40 {
-		opts := container.Options{Profile: profiles[i%2], Parity: i * 17 % 101, SegmentSize: 64*kib + 3001*i}
-		h.Write(wrapV1(t, counting(i*i*211), opts))
-	}
-	if got, want := fmt.Sprintf("%x", h.Sum(nil)), "4fc41afdcd48a9b6279ebcc694a56ada5fbb1e7737dcce22af1b6deada4b0b99"; got != want {
-		t.Errorf("got %s, want %s", got, want)
+	for want, wrap := range map[string]wrapper{
+		"4fc41afdcd48a9b6279ebcc694a56ada5fbb1e7737dcce22af1b6deada4b0b99": wrapV1,
+		"82404a016bddcdbff168a81d8ea8c88c6f6d4abb5124cc1c79df01f7e51a1ecd": wrap,
+	} {
+		h := sha256.New()
+		for i := range 40 {
+			opts := container.Options{Profile: profiles[i%2], Parity: i * 17 % 101, SegmentSize: 64*kib + 3001*i}
+			h.Write(wrap(t, counting(i*i*211), opts))
+		}
+		if got := fmt.Sprintf("%x", h.Sum(nil)); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
 	}
 }

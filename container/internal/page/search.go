@@ -14,7 +14,7 @@ import (
 var ErrTooManyPieces = errors.New("the input is in too many pieces")
 
 // maxReach is how far back from a header a stream keeps bytes that may be pages.
-const maxReach = 16 << 20
+const maxReach = 4 << 20
 
 // Scan goes on until enough reports true or the input ends. It also stops when there
 // is no room for more, which [Index.Limit] then explains.

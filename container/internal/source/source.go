@@ -68,7 +68,7 @@ type Source struct {
 }
 
 // New returns a Source with no inputs.
-func New(marks Marks) *Source { return &Source{marks: marks, spool: spool{limit: spoolMemory}} }
+func New(marks Marks) *Source { return &Source{marks: marks, spool: spool{limit: Memory}} }
 
 // Add appends an input. Its errors will bear the name, unless that is empty. A stream
 // before it is first read to its end.
@@ -177,7 +177,7 @@ func (s *Source) Spend(at int64) {
 }
 
 // Reserve lets a stream keep n bytes in memory.
-func (s *Source) Reserve(n int64) { s.spool.limit = max(spoolMemory, n) }
+func (s *Source) Reserve(n int64) { s.spool.limit = max(Memory, n) }
 
 // Close frees the spool.
 func (s *Source) Close() { s.spool.file.Discard() }

@@ -6,11 +6,11 @@ import (
 	"github.com/unimod-go/unimod/container/internal/scratch"
 )
 
-const (
-	chunkSize = 1 << 20
-	// spoolMemory holds a default segment of either version, and a little of the next.
-	spoolMemory = 84 << 20
-)
+const chunkSize = 1 << 20
+
+// Memory is how much of a stream waits in memory: a default segment of either version,
+// and a little of the next. Tests lower it.
+var Memory int64 = 84 << 20
 
 // A spool keeps what streams have given: the newest in memory, and the rest in a
 // temporary file. If that can take no more, the oldest is given up, provided that it

@@ -56,6 +56,7 @@ func (u *unit) failed() bool { return u.lacking || !u.confirmed }
 // Begin turns to a span.
 func (d *Decoder) Begin(s *page.Span, goal page.Goal) {
 	d.span, d.goal, d.next, d.tally = s, goal, 0, tally{}
+	d.odds = odds{}
 	d.rebuilt.reset()
 	d.use(s.Layout.(Geometry))
 }
@@ -171,7 +172,7 @@ func (d *Decoder) skipMissing(ctx context.Context, b *page.Batch) error {
 func (d *Decoder) decode(ctx context.Context, b *page.Batch, end int64) error {
 	for {
 		d.layOut(b, min(end, d.end()))
-		if err := d.decodeUnits(ctx, func(*unit) bool { return true }); err != nil {
+		if err := d.decodeUnits(ctx, true); err != nil {
 			return err
 		}
 		again, err := d.recover(ctx, b)
@@ -247,10 +248,11 @@ func (d *Decoder) layOut(b *page.Batch, end int64) {
 	}
 }
 
-func (d *Decoder) decodeUnits(ctx context.Context, which func(*unit) bool) error {
+// decodeUnits decodes all of d.units, or those that have failed.
+func (d *Decoder) decodeUnits(ctx context.Context, all bool) error {
 	return d.crew.Each(ctx, len(d.units), func(w *worker, i int) error {
 		u := &d.units[i]
-		if !which(u) {
+		if !all && !u.failed() {
 			return nil
 		}
 		clear(u.shards.states)

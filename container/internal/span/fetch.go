@@ -28,12 +28,10 @@ func (d *Decoder) fetch(w *worker, r shardRun, from, to int64, e effort) error {
 		if slices.Contains(w.pieces, p) {
 			continue
 		}
-		part := d.within(r, p)
-		first, last := bytes.IndexByte(part.states, missing), bytes.LastIndexByte(part.states, missing)
-		if first < 0 {
+		part := d.within(r, p).trim()
+		if len(part.states) == 0 {
 			continue
 		}
-		part = part.slice(part.first+int64(first), part.first+int64(last)+1)
 		from, to := d.pagesOf(part)
 		w.other = buffer.Sized(w.other, int(to-from))
 		if err := d.found.Read(w.other, from, page.Piece{From: max(p.From, from), To: min(p.To, to), Start: p.Start}); err != nil {

@@ -55,7 +55,7 @@ func (d *Decoder) rebuild(ctx context.Context, careful bool) error {
 			return err
 		}
 	}
-	return d.decodeUnits(ctx, (*unit).failed)
+	return d.decodeUnits(ctx, d.goal.Parity)
 }
 
 // choosePasses returns ranges of tiles that cover the given ones, each within a group.
@@ -85,9 +85,6 @@ func (d *Decoder) pass(ctx context.Context, from, to int64, firstRow int, carefu
 	defer release(&d.crew)
 	t := &d.rebuilt.group
 	t.reset(&d.grid, from, to)
-	read := func(from, to int, row func(w *worker, r shardRun) error) error {
-		return d.crew.Each(ctx, to-from, func(w *worker, i int) error { return row(w, t.row(&d.grid, from+i)) })
-	}
 	quickly := func(w *worker, r shardRun) error {
 		if len(r.states) == 0 {
 			return nil
@@ -102,23 +99,14 @@ func (d *Decoder) pass(ctx context.Context, from, to int64, firstRow int, carefu
 		if careful || d.goal.Parity {
 			more = t.Rows()
 		}
-		if err := read(rows, rows+more, quickly); err != nil {
+		if err := d.eachRow(ctx, rows, rows+more, quickly); err != nil {
 			return err
 		}
-		for row := rows; row < rows+more; row++ {
-			for column, s := range t.states[row*t.Columns:][:t.Columns] {
-				if s == missing {
-					lost[column]++
-				}
-			}
-		}
+		t.count(lost, rows, rows+more, missing, 1)
 		rows += more
 	}
-	if slices.Max(lost) > t.Parity {
-		err := read(0, rows, func(w *worker, r shardRun) error { return d.fetchDeeply(w, r, lost[len(lost)-len(r.states):]) })
-		if err != nil {
-			return err
-		}
+	if err := d.force(ctx, lost); err != nil {
+		return err
 	}
 
 	searches := make(chan struct{}, maxImpostors)
@@ -134,33 +122,15 @@ func (d *Decoder) pass(ctx context.Context, from, to int64, firstRow int, carefu
 	return d.rebuilt.keep(firstRow, rows, careful, d.Length)
 }
 
-// fetchDeeply spares no effort on the missing shards of r whose columns have lost too many.
-func (d *Decoder) fetchDeeply(w *worker, r shardRun, lost []int) error {
-	w.states = append(w.states[:0], r.states...)
-	for i := range w.states {
-		if lost[i] <= d.Parity {
-			w.states[i] = clean // not wanted
-		}
-	}
-	first, last := bytes.IndexByte(w.states, missing), bytes.LastIndexByte(w.states, missing)
-	if first < 0 {
-		return nil
-	}
-	wanted := shardRun{r.first, r.data, w.states}.slice(r.first+int64(first), r.first+int64(last)+1)
-	from, to := d.pagesOf(wanted)
-	err := d.fetch(w, wanted, from, to, deep)
-	for i := range r.states {
-		if r.states[i] == missing && lost[i] > d.Parity && w.states[i] != missing {
-			r.states[i] = forced
-		}
-	}
-	return err
+// eachRow calls f with the rows of the group from one up to another.
+func (d *Decoder) eachRow(ctx context.Context, from, to int, f func(w *worker, r shardRun) error) error {
+	return d.crew.Each(ctx, to-from, func(w *worker, i int) error { return f(w, d.rebuilt.group.row(&d.grid, from+i)) })
 }
 
 // restore fills in the columns of the group from one up to another.
 func (d *Decoder) restore(w *worker, from, to int, careful bool, searches chan struct{}) error {
 	t := &d.rebuilt.group
-	lost, lacksParity := w.lost[:to-from], false
+	lost := w.lost[:to-from]
 	for i := range lost {
 		lost[i] = lost[i][:0]
 	}
@@ -168,7 +138,7 @@ func (d *Decoder) restore(w *worker, from, to int, careful bool, searches chan s
 	for row := range t.Rows() {
 		for i, s := range t.states[row*t.Columns+from : row*t.Columns+to] {
 			if s == missing {
-				lost[i], lacksParity = append(lost[i], uint8(row)), lacksParity || row >= t.Data
+				lost[i] = append(lost[i], uint8(row))
 			}
 			mended[i] = mended[i] || s == forced && d.Compact
 		}
@@ -178,14 +148,13 @@ func (d *Decoder) restore(w *worker, from, to int, careful bool, searches chan s
 			if err := d.confirm(w, from+i, &lost[i], searches); err != nil {
 				return err
 			}
-			lacksParity = true
 		}
 	}
 	if err := w.outer.Restore(t.Table, from, lost); err != nil {
 		return err
 	}
-	if d.goal.Parity && lacksParity {
-		if err := w.outer.Encode(t.Table, from*shardData, to*shardData); err != nil {
+	if d.goal.Parity {
+		if err := d.encodeAgain(w, from, to); err != nil {
 			return err
 		}
 	}
@@ -204,6 +173,27 @@ func (d *Decoder) restore(w *worker, from, to int, careful bool, searches chan s
 		}
 	}
 	return nil
+}
+
+// encodeAgain makes the parity of some columns from their data. A shard of it that was
+// read, and differs, passed its CRC by chance.
+func (d *Decoder) encodeAgain(w *worker, from, to int) error {
+	t := &d.rebuilt.group
+	parity := func(row int) []byte { return t.Bytes[(t.Data+row)*t.RowSize():][from*shardData : to*shardData] }
+	w.other = w.other[:0]
+	for row := range t.Parity {
+		w.other = append(w.other, parity(row)...)
+	}
+	err := w.outer.Encode(t.Table, from*shardData, to*shardData)
+	for row, read := 0, w.other; row < t.Parity; row++ {
+		for i := range to - from {
+			if !bytes.Equal(read[:shardData], parity(row)[i*shardData:][:shardData]) {
+				t.states[(t.Data+row)*t.Columns+from+i] = restored
+			}
+			read = read[shardData:]
+		}
+	}
+	return err
 }
 
 // confirm checks with its spare parity that a column is a codeword. If one shard is

@@ -15,7 +15,8 @@ const padPeriod = 12347
 // A codec turns the shards of one span into stored bytes, and back.
 type codec struct {
 	grid
-	pad *shard.Pad
+	pad  *shard.Pad
+	odds odds
 }
 
 // use makes c the codec of g.
@@ -166,5 +167,9 @@ func (c *codec) correct(r shardRun, stored, pad []byte, seed uint32, bad uint64,
 		}
 		bad &^= ends
 	}
-	return fixed | block.Correct(r.data, stored, pad, seed, bad, e == deep)
+	if fixed |= block.Correct(r.data, stored, pad, seed, bad, e == deep); e == deep && headed {
+		c.odds.tried.Add(int64(bits.OnesCount64(bad)))
+		c.odds.won.Add(int64(bits.OnesCount64(fixed)))
+	}
+	return fixed
 }
