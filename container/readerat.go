@@ -31,7 +31,8 @@ type ReaderAt struct {
 func (s Set) NewReaderAt(ctx context.Context) (*ReaderAt, error) {
 	r := &ReaderAt{ctx: ctx, finding: finding{set: s}}
 	err := r.find(ctx, false)
-	if err == nil && r.src.Streaming() {
+	// The last page of a file need not be the container's, so a lost end takes a search.
+	if err == nil && (r.src.Streaming() || r.index.Guessed() && r.describe().EndLost) {
 		if err = r.index.ScanAll(ctx); err == nil {
 			err = r.index.Limit()
 		}

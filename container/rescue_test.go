@@ -277,3 +277,13 @@ func TestRepairInPlace(t *testing.T) {
 		}
 	})
 }
+
+func TestAReaderAtFindsAnEndThatIsNotTheLastPage(t *testing.T) {
+	content := random(59, 250*kib)
+	stored := wrap(t, content, container.Options{SegmentSize: 64 * kib})
+	r := mustCombine(t, content, stored, set(stored))
+	// A page of an earlier segment, at a distance from the start that it could have.
+	for n := len(stored)/page/r.Segments + 3; n < len(stored)/page/2; n += 7 {
+		mustCombine(t, content, stored, set(overwrite(stored, len(stored)-page, stored[n*page:][:page])))
+	}
+}
