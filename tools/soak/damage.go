@@ -233,17 +233,29 @@ func (t *trial) bits() bool {
 	if t.rng.IntN(10) > 0 {
 		rate = between(t.rng, 1e-6, 4e-2)
 	}
+	rate = t.affordable(rate)
 	t.applyToAll(channel.Damage{BitErrorRate: rate})
 	return rate <= t.limits().BitErrorRate && t.usual() || rate <= t.limits().BitErrorRate/2 && t.opts.Parity == 0
 }
 
+// affordable lowers most of the rates that would be slow. The word code's searches take
+// seconds for each MiB once it is past its limit, so that is tried on small files only.
+func (t *trial) affordable(rate float64) float64 {
+	const dense, small = 4e-3, 32 << 10
+	switch size := float64(len(t.stored)); {
+	case t.opts.Profile == container.Compact || rate <= dense:
+		return rate
+	case t.large && len(t.kinds) == 1:
+		return min(rate, t.limits().BitErrorRate)
+	case t.rng.Float64() < small*small/size/size:
+		return rate
+	}
+	return between(t.rng, 1e-5, dense)
+}
+
 func (t *trial) mixed() bool {
 	l, strength := t.limits(), t.strength()
-	bits := strength * l.MixedBits
-	if t.opts.Profile == container.Standard && !t.usual() { // the rates near the limit are slow
-		bits /= between(t.rng, 1, 1000)
-	}
-	t.applyToAll(channel.Damage{BitErrorRate: bits, SectorRate: strength * l.MixedSectors})
+	t.applyToAll(channel.Damage{BitErrorRate: t.affordable(strength * l.MixedBits), SectorRate: strength * l.MixedSectors})
 	return strength <= 1 && t.usual()
 }
 
