@@ -40,6 +40,7 @@ func main() {
 		combine()
 	case "buffer":
 		stream()
+		differences()
 	default:
 		log.Fatalf("no kernels for package %q", pkg)
 	}

@@ -1,4 +1,4 @@
-// Package buffer allocates the large byte slices that hold whole segments.
+// Package buffer allocates, copies and compares large byte slices.
 package buffer
 
 // hugePage is the size of a huge page where the system has them.

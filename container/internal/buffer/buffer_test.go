@@ -2,6 +2,7 @@ package buffer
 
 import (
 	"bytes"
+	"math/bits"
 	"math/rand/v2"
 	"testing"
 )
@@ -26,5 +27,23 @@ func TestGrowKeepsTheContents(t *testing.T) {
 	}
 	if again := Sized(b, 100); len(again) != 100 || &again[0] != &b[0] {
 		t.Error("Sized did not reuse a slice that was large enough")
+	}
+}
+
+func TestDifferencesMatchesACount(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for n := range 300 {
+		a, b := make([]byte, n), make([]byte, n)
+		var want [2]int
+		for i := range a {
+			x := byte(rng.IntN(256) * rng.IntN(2))
+			a[i] = byte(rng.IntN(256))
+			b[i], want = a[i]^x, [2]int{want[0] + min(int(x), 1), want[1] + bits.OnesCount8(x)}
+		}
+		for _, f := range []func(a, b []byte) (int, int){Differences, differencesGeneric} {
+			if wrongBytes, wrongBits := f(a, b); [2]int{wrongBytes, wrongBits} != want {
+				t.Fatalf("%d bytes: got %d and %d, want %v", n, wrongBytes, wrongBits, want)
+			}
+		}
 	}
 }

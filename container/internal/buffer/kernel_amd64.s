@@ -23,3 +23,49 @@ line:
 	SFENCE
 	VZEROUPPER
 	RET
+
+// func differencesAVX2(a *byte, b *byte, vectors int) (same int, bits int)
+// Requires: AVX, AVX2, POPCNT
+TEXT ·differencesAVX2(SB), NOSPLIT, $0-40
+	MOVQ           a+0(FP), AX
+	MOVQ           b+8(FP), CX
+	MOVQ           vectors+16(FP), DX
+	VBROADCASTI128 bitCounts<>+0(SB), Y0
+	VPBROADCASTD   bitCounts<>+16(SB), Y1
+	VPXOR          Y2, Y2, Y2
+	VPXOR          Y3, Y3, Y3
+	XORQ           BX, BX
+
+vector:
+	VMOVDQU      (AX), Y4
+	VPXOR        (CX), Y4, Y4
+	VPCMPEQB     Y4, Y2, Y5
+	VPMOVMSKB    Y5, SI
+	POPCNTQ      SI, SI
+	ADDQ         SI, BX
+	VPSRLW       $0x04, Y4, Y5
+	VPAND        Y1, Y4, Y4
+	VPSHUFB      Y4, Y0, Y4
+	VPAND        Y1, Y5, Y5
+	VPSHUFB      Y5, Y0, Y5
+	VPADDB       Y4, Y5, Y4
+	VPSADBW      Y4, Y2, Y4
+	VPADDQ       Y4, Y3, Y3
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	DECQ         DX
+	JNZ          vector
+	VEXTRACTI128 $0x01, Y3, X4
+	VPADDQ       X4, X3, X3
+	VPSRLDQ      $0x08, X3, X4
+	VPADDQ       X4, X3, X3
+	VMOVQ        X3, SI
+	MOVQ         BX, same+24(FP)
+	MOVQ         SI, bits+32(FP)
+	VZEROUPPER
+	RET
+
+DATA bitCounts<>+0(SB)/8, $0x0302020102010100
+DATA bitCounts<>+8(SB)/8, $0x0403030203020201
+DATA bitCounts<>+16(SB)/4, $0x0f0f0f0f
+GLOBL bitCounts<>(SB), RODATA|NOPTR, $20

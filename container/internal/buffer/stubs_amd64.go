@@ -8,3 +8,8 @@ package buffer
 //
 //go:noescape
 func streamAVX2(dst *byte, src *byte, lines int)
+
+// differencesAVX2 counts the equal bytes and the unequal bits in one or more 32-byte vectors.
+//
+//go:noescape
+func differencesAVX2(a *byte, b *byte, vectors int) (same int, bits int)

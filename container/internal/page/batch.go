@@ -1,10 +1,6 @@
 package page
 
-import (
-	"encoding/binary"
-	"math/bits"
-	"slices"
-)
+import "slices"
 
 // Goal says what a span is read for.
 type Goal struct {
@@ -65,76 +61,6 @@ func (b *Batch) Lose(offset, length int64) {
 // Exact reports whether all of the batch's content is known to be right.
 func (b *Batch) Exact() bool {
 	return b.Gap == 0 && len(b.Lost) == 0 && !slices.Contains(b.Confirmed, false)
-}
-
-// State is what became of one page.
-type State struct {
-	At       int64 // its address
-	From, To int16 // which of its bytes were found; equal if none
-	Damaged  bool
-}
-
-// Found reports whether any of the page was found.
-func (s State) Found() bool { return s.From < s.To }
-
-// States sets states to those of the pages from first on, as the pieces of a
-// [Map.Best] have them. A page that was not found in full is damaged.
-func States(states []State, first int64, pieces []Piece) {
-	clear(states)
-	for _, p := range pieces {
-		for n := p.From / Size; n*Size < p.To; n++ {
-			s, part := &states[n-first], p.clip(n*Size, (n+1)*Size)
-			if !s.Found() {
-				s.At, s.From = p.Start+n*Size, int16(part.From-n*Size)
-			}
-			s.To = int16(part.To - n*Size)
-		}
-	}
-	for i := range states {
-		states[i].Damaged = states[i].To-states[i].From < Size
-	}
-}
-
-// Errors counts differences between pages as found and as written.
-type Errors struct {
-	Bytes, Bits int64
-	// Flipped counts the wrong bits of pages that are otherwise right, and Wiped the
-	// bytes that are missing or wrong in bulk.
-	Flipped, Wiped int64
-}
-
-// Add adds other to e.
-func (e *Errors) Add(other Errors) {
-	*e = Errors{e.Bytes + other.Bytes, e.Bits + other.Bits, e.Flipped + other.Flipped, e.Wiped + other.Wiped}
-}
-
-// Compare counts the errors of a page, and marks it if it has any. What was not found
-// of it is missing, not wrong.
-func (e *Errors) Compare(s *State, found, written []byte) {
-	e.Wiped += int64(Size - (s.To - s.From))
-	found, written = found[s.From:s.To], written[s.From:s.To]
-	if string(found) == string(written) {
-		return
-	}
-	const low7 = 0x7f7f7f7f7f7f7f7f
-	var wrongBytes, wrongBits int
-	for ; len(found) >= 8 && len(written) >= 8; found, written = found[8:], written[8:] {
-		x := binary.LittleEndian.Uint64(found) ^ binary.LittleEndian.Uint64(written)
-		wrongBytes += bits.OnesCount64((x&low7 + low7 | x) &^ low7)
-		wrongBits += bits.OnesCount64(x)
-	}
-	for i := range found {
-		n := bits.OnesCount8(found[i] ^ written[i])
-		wrongBytes, wrongBits = wrongBytes+min(n, 1), wrongBits+n
-	}
-	s.Damaged = true
-	e.Bytes, e.Bits = e.Bytes+int64(wrongBytes), e.Bits+int64(wrongBits)
-	// A flipped byte has one wrong bit or so, and an overwritten one four.
-	if wrongBits > 2*wrongBytes {
-		e.Wiped += int64(wrongBytes)
-	} else {
-		e.Flipped += int64(wrongBits)
-	}
 }
 
 // A Lead gathers the first bytes of the content from the copies that spans keep.

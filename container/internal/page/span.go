@@ -85,6 +85,9 @@ func (s *Span) Widen(ctx context.Context) (changed bool, err error) {
 	return s.edition != before, err
 }
 
+// Spooled reports whether some of the input is a stream, whose bytes take up memory.
+func (s *Span) Spooled() bool { return s.index.src.Spooled() }
+
 // Guessed reports whether the span's map is only supposed.
 func (s *Span) Guessed() bool { return s.index.guessed }
 

@@ -12,18 +12,19 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"sync"
 )
 
 // ErrNoRoom reports that the temporary file cannot be made, or cannot grow.
 var ErrNoRoom = errors.New("no room for a temporary file")
 
 // A File is made at its first write. It takes at most half of the space that was
-// free then. Reads may run at the same time as each other. The zero value is ready.
+// free then. Calls of Read and Write may overlap. The zero value is ready.
 type File struct {
-	file   *os.File
-	cipher cipher.Block
-	limit  int64
-	sealed []byte
+	file    *os.File
+	cipher  cipher.Block
+	limit   int64
+	opening sync.Mutex
 }
 
 // Room returns the size that the file may reach.
@@ -34,7 +35,12 @@ func (f *File) Room() int64 {
 	return freeSpace(os.TempDir()) / 2
 }
 
-func (f *File) create() (err error) {
+func (f *File) open() (err error) {
+	f.opening.Lock()
+	defer f.opening.Unlock()
+	if f.file != nil {
+		return nil
+	}
 	var key [16]byte
 	_, _ = rand.Read(key[:]) // it never fails
 	if f.cipher, err = aes.NewCipher(key[:]); err != nil {
@@ -55,20 +61,16 @@ func (f *File) stream(at int64, use uint64) cipher.Stream {
 	return s
 }
 
-// Write puts p at the given offset. Each write to the same bytes must have its own use.
-func (f *File) Write(p []byte, at int64, use uint64) (err error) {
-	if f.file == nil {
-		err = f.create()
-	}
+// Write puts p at the given offset. It encrypts into room, which is as long as p and
+// may be p itself. Each write to the same bytes must have its own use.
+func (f *File) Write(p, room []byte, at int64, use uint64) error {
+	err := f.open()
 	if err == nil && at+int64(len(p)) > f.limit {
 		err = fmt.Errorf("it would take more than half of the free space in %s", os.TempDir())
 	}
 	if err == nil {
-		if cap(f.sealed) < len(p) {
-			f.sealed = make([]byte, len(p))
-		}
-		f.stream(at, use).XORKeyStream(f.sealed[:len(p)], p)
-		_, err = f.file.WriteAt(f.sealed[:len(p)], at)
+		f.stream(at, use).XORKeyStream(room, p)
+		_, err = f.file.WriteAt(room, at)
 	}
 	if err != nil {
 		return fmt.Errorf("%w: %w", ErrNoRoom, err)

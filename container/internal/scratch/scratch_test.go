@@ -14,7 +14,8 @@ func TestTheFileHasNoNameAndNoPlaintext(t *testing.T) {
 	var f File
 	defer f.Discard()
 	text := bytes.Repeat([]byte("plain"), 100)
-	if err := errors.Join(f.Write(text, 3, 0), f.Write(text, 503, 1)); err != nil {
+	room := make([]byte, len(text))
+	if err := errors.Join(f.Write(text, room, 3, 0), f.Write(text, room, 503, 1)); err != nil {
 		t.Fatal(err)
 	}
 	raw, got := make([]byte, 1003), make([]byte, 77)
@@ -27,7 +28,7 @@ func TestTheFileHasNoNameAndNoPlaintext(t *testing.T) {
 	if names, err := os.ReadDir(dir); runtime.GOOS != "windows" && (err != nil || len(names) > 0) {
 		t.Errorf("the folder holds %v: %v", names, err)
 	}
-	if err := f.Write(text, f.Room(), 2); !errors.Is(err, ErrNoRoom) {
+	if err := f.Write(text, room, f.Room(), 2); !errors.Is(err, ErrNoRoom) {
 		t.Errorf("past half of the free space: %v", err)
 	}
 }

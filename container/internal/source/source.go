@@ -110,6 +110,9 @@ func (s *Source) Size() int64 {
 // Streaming reports whether Fetch may bring more.
 func (s *Source) Streaming() bool { return s.pending != nil }
 
+// Spooled reports whether any input is a stream, or is read as one.
+func (s *Source) Spooled() bool { return s.spool.size > 0 }
+
 // Fetch reads on in the last input, which is a stream. It fails with
 // [scratch.ErrNoRoom] while all the room is taken by bytes that are still needed.
 func (s *Source) Fetch(ctx context.Context) error {

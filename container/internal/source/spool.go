@@ -3,6 +3,7 @@ package source
 import (
 	"io"
 
+	"github.com/unimod-go/unimod/container/internal/buffer"
 	"github.com/unimod-go/unimod/container/internal/scratch"
 )
 
@@ -26,6 +27,7 @@ type spool struct {
 	spare  [][]byte
 
 	file     scratch.File
+	sealed   []byte
 	fileSize int64
 	vacant   []int64 // places in the file
 	refusal  error   // why the file took no more
@@ -67,7 +69,8 @@ func (s *spool) evict() error {
 	if n := len(s.vacant) - 1; n >= 0 {
 		place := s.vacant[n]
 		s.vacant = s.vacant[:n]
-		err := s.file.Write(s.memory[0], place, uint64(number))
+		s.sealed = buffer.Sized(s.sealed, chunkSize)
+		err := s.file.Write(s.memory[0], s.sealed, place, uint64(number))
 		if err == nil {
 			s.filed = append(s.filed, place)
 			s.spare, s.memory = append(s.spare, s.memory[0]), s.memory[1:]

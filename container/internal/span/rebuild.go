@@ -119,7 +119,7 @@ func (d *Decoder) pass(ctx context.Context, from, to int64, firstRow int, carefu
 	if !d.goal.Parity {
 		rows = t.Data
 	}
-	return d.rebuilt.keep(firstRow, rows, careful, d.Length)
+	return d.keep(ctx, firstRow, rows, careful)
 }
 
 // eachRow calls f with the rows of the group from one up to another.

@@ -2,13 +2,15 @@ package span
 
 import (
 	"bytes"
+	"context"
+	"sync"
 
 	"github.com/unimod-go/unimod/container/internal/buffer"
 	"github.com/unimod-go/unimod/container/internal/scratch"
 )
 
 // keptMemory is how much of what was rebuilt waits in memory. Tests lower it.
-var keptMemory = 32 << 20
+var keptMemory = 112 << 20
 
 // rebuilt keeps what the outer code has restored until the reader gets there: in
 // memory, and then in a temporary file. Columns are restored in all their rows at
@@ -18,10 +20,10 @@ type rebuilt struct {
 	passes map[int64]*pass // by tile
 	narrow map[int64]int   // by group, the passes over a part of it
 
+	mu     sync.Mutex
 	memory []byte
 	file   scratch.File
 	filed  int64
-	cell   []byte
 }
 
 // A pass is a range of columns that was restored.
@@ -44,49 +46,55 @@ func (k *rebuilt) reset() {
 	k.file.Discard()
 }
 
-// keep stores what the pages do not readily give of some rows of k.group.
-func (k *rebuilt) keep(from, to int, careful bool, spanLength int64) error {
-	t := &k.group
+// keep stores what the pages do not readily give of some rows of the group.
+func (d *Decoder) keep(ctx context.Context, from, to int, careful bool) error {
+	k, t := &d.rebuilt, &d.rebuilt.group
+	limit := keptMemory
+	if d.span.Spooled() {
+		limit /= 4 // the spool has the rest
+	}
 	// Where nearly every shard needs correcting, that costs more than to keep them all.
 	least, states := forced, t.states[:t.Data*t.Columns]
-	if 30*bytes.Count(states, []byte{clean}) < bytes.Count(states, []byte{corrected}) &&
-		(spanLength < int64(keptMemory)/2 || spanLength < k.file.Room()/2) {
+	if 30*bytes.Count(states, []byte{clean}) < bytes.Count(states, []byte{corrected}) && 2*d.Length < max(int64(limit), k.file.Room()) {
 		least = corrected
 	}
 	p := &pass{from: t.from, width: t.Columns, careful: careful, cells: make([]cell, t.Rows())}
-	for row := from; row < to; row++ {
-		k.cell = append(k.cell[:0], t.states[row*t.Columns:][:t.Columns]...)
-		for i := range t.Columns {
-			if k.cell[i] < least {
-				k.cell[i] = missing
+	err := d.crew.Each(ctx, to-from, func(w *worker, i int) (err error) {
+		first := (from + i) * t.Columns
+		w.other = append(w.other[:0], t.states[first:][:t.Columns]...)
+		for column := range t.Columns {
+			if w.other[column] < least {
+				w.other[column] = missing
 			} else {
-				k.cell = append(k.cell, t.Bytes[(row*t.Columns+i)*shardData:][:shardData]...)
+				w.other = append(w.other, t.Bytes[(first+column)*shardData:][:shardData]...)
 			}
 		}
-		if len(k.cell) > t.Columns {
-			var err error
-			if p.cells[row], err = k.put(k.cell); err != nil {
-				return err
-			}
+		if len(w.other) > t.Columns {
+			p.cells[from+i], err = k.put(w.other, limit)
 		}
-	}
-	for column := 0; column < t.Columns; column += tileColumns {
+		return err
+	})
+	for column := 0; column < t.Columns && err == nil; column += tileColumns {
 		k.passes[(t.from+int64(column))/tileColumns] = p
 	}
-	return nil
+	return err
 }
 
-func (k *rebuilt) put(b []byte) (cell, error) {
-	if n := len(k.memory); n+len(b) <= keptMemory {
+// put stores b, which it may overwrite. Calls may overlap.
+func (k *rebuilt) put(b []byte, limit int) (cell, error) {
+	k.mu.Lock()
+	if n := len(k.memory); n+len(b) <= limit {
 		if n+len(b) > 1<<20 {
-			k.memory = buffer.Grow(k.memory, keptMemory)
+			k.memory = buffer.Grow(k.memory, limit)
 		}
 		k.memory = append(k.memory, b...)
+		k.mu.Unlock()
 		return cell{at: int64(n), exists: true}, nil
 	}
 	c := cell{at: k.filed, exists: true, filed: true}
 	k.filed += int64(len(b))
-	return c, k.file.Write(b, c.at, 0)
+	k.mu.Unlock()
+	return c, k.file.Write(b, b, c.at, 0)
 }
 
 func (k *rebuilt) get(b []byte, c cell, offset int) error {

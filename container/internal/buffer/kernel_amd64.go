@@ -23,3 +23,15 @@ func Stream(dst, src []byte) int {
 	copy(dst[head+lines*line:], src[head+lines*line:])
 	return n
 }
+
+// Differences counts the bytes and bits in which two slices of one length differ.
+func Differences(a, b []byte) (bytes, bits int) {
+	const vector = 32
+	n := len(a) / vector * vector
+	if n == 0 || !cpu.X86.HasAVX2 || !cpu.X86.HasPOPCNT {
+		return differencesGeneric(a, b)
+	}
+	bytes, bits = differencesGeneric(a[n:], b[n:])
+	same, more := differencesAVX2(&a[0], &b[0], n/vector)
+	return bytes + n - same, bits + more
+}
