@@ -187,7 +187,11 @@ func (d *decoder) finish(ctx context.Context) error {
 	if d.chosen != nil {
 		d.index.Finish(d.chosen, 1<<62)
 	}
-	if d.index.Guessed() && d.nextAt != d.src.Size() || !d.index.Guessed() && (d.thorough() || d.src.Streaming()) {
+	scan := d.thorough() || d.src.Streaming()
+	if d.index.Guessed() { // a guess cannot tell what a damaged input among others really is
+		scan = d.nextAt != d.src.Size() || scan && len(d.src.Inputs) > 1 && d.DamagedPages > 0
+	}
+	if scan {
 		if err := d.index.ScanAll(ctx); err != nil {
 			return err
 		}

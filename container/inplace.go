@@ -20,7 +20,7 @@ import (
 //
 // An input is repaired if its Reader is also an [io.Seeker] and an [io.WriterAt], and
 // its pages are [InputReport.InPlace]; a lone one must also have kept its start. Those
-// that are no io.WriterAt only help. If another has pages out of place, the rest are
+// that are no io.WriterAt, or have no page header left, only help. If another has pages out of place, the rest are
 // repaired and the error is [ErrOutOfPlace].
 func (s Set) RepairInPlace(ctx context.Context) (Report, error) {
 	d := newDecoder(s, verifying)
@@ -40,7 +40,7 @@ func (s Set) RepairInPlace(ctx context.Context) (Report, error) {
 		piped = piped || d.src.Inputs[i].Piped()
 		t := target{file, &d.src.Inputs[i], in.Offset, report.ExpectedSize}
 		switch {
-		case !writable || in.Pages == 0 && !in.InPlace:
+		case !writable || in.Pages == 0: // it may be any other file
 			continue
 		case !in.InPlace || in.Offset > 0 && !in.Part || in.Offset < 0 && s.ID == "":
 			moved = ErrOutOfPlace

@@ -266,6 +266,12 @@ func TestRepairInPlace(t *testing.T) {
 			}
 		}
 
+		from, to := half/page*page, half/page*page+5*page
+		stranger := newPatient(t, random(59, to-from), nil, 0)
+		if _, err := repair(newPatient(t, stored[:from], nil, 0), stranger, newPatient(t, stored[to:], nil, 0)); err != nil {
+			t.Errorf("another file in the place of a part: %v", err)
+		}
+
 		for _, c := range [][4][]byte{
 			{overwrite(stored, 0, make([]byte, half-page)), stored, stored[:half+page], stored},
 			{overwrite(stored[half+7:], 99, make([]byte, 9000)), stored[half+7:], overwrite(stored[:half+7], 0, []byte("x")), stored[:half+7]},
