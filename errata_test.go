@@ -7,7 +7,7 @@ import (
 
 // Over all 26⁴ blocks of letters, how often is a lost top row ambiguous? Blocks
 // are counted by sorting them on what survives, without the decoder, and a
-// sample is then put to the decoder. docs/errata.md quotes the figures.
+// sample is then put to the decoder. docs/claims.md quotes the figures.
 func TestModestPrecisionIsNotAlwaysEnough(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it visits every block")

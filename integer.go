@@ -49,26 +49,6 @@ func cross(a, x, b, y *big.Int) *big.Int {
 	return z.Sub(z, t.Mul(b, y))
 }
 
-// floorDiv returns ⌊a/b⌋ for b ≠ 0.
-func floorDiv(a, b *big.Int) *big.Int {
-	var r big.Int
-	q, _ := new(big.Int).QuoRem(a, b, &r)
-	if r.Sign()*b.Sign() < 0 {
-		q.Sub(q, big.NewInt(1))
-	}
-	return q
-}
-
-// ceilDiv returns ⌈a/b⌉ for b ≠ 0.
-func ceilDiv(a, b *big.Int) *big.Int {
-	var r big.Int
-	q, _ := new(big.Int).QuoRem(a, b, &r)
-	if r.Sign()*b.Sign() > 0 {
-		q.Add(q, big.NewInt(1))
-	}
-	return q
-}
-
 // exactDiv returns a/b for b ≠ 0, or nil if there is a remainder.
 func exactDiv(a, b *big.Int) *big.Int {
 	var r big.Int

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"math/big"
+
+	"github.com/unimod-go/unimod/internal/linear"
 )
 
 // A Family is a kind of key.
@@ -106,7 +108,7 @@ func (g *generator) unimodular(bits int) (*Key, error) {
 		}
 		n := max(largestPower(u, bits/3+g.intn(bits/3)), 1)
 		un, _ := power(u, n+1, 2*MaxKeyBits)
-		limit := plus(floorDiv(pow2(bits), add(un[0], un[1])), 1)
+		limit := plus(linear.FloorDiv(pow2(bits), add(un[0], un[1])), 1)
 		a0, b0 := plus(g.below(limit), 1), plus(g.below(limit), 1)
 		if key, err := NewKey(u, a0, b0, n); err == nil && key.Bits() == bits && key.wellSpaced() {
 			return key, nil

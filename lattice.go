@@ -3,6 +3,8 @@ package unimod
 import (
 	"iter"
 	"math/big"
+
+	"github.com/unimod-go/unimod/internal/linear"
 )
 
 // A form is the linear form a·x + b·y, not zero, with what extended Euclid says
@@ -77,27 +79,7 @@ func (s segment) where(a, b *big.Int, r Range) segment {
 // clip keeps those k of span for which base + k·step lies in r. A nil end of
 // either range is unbounded.
 func clip(span Range, base, step *big.Int, r Range) Range {
-	if step.Sign() == 0 {
-		if r.Min != nil && base.Cmp(r.Min) < 0 || r.Max != nil && base.Cmp(r.Max) > 0 {
-			return NewRange(0, -1)
-		}
-		return span
-	}
-	if step.Sign() < 0 {
-		r.Min, r.Max = r.Max, r.Min
-	}
-	var gap big.Int
-	if r.Min != nil {
-		if k := ceilDiv(gap.Sub(r.Min, base), step); span.Min == nil || k.Cmp(span.Min) > 0 {
-			span.Min = k
-		}
-	}
-	if r.Max != nil {
-		if k := floorDiv(gap.Sub(r.Max, base), step); span.Max == nil || k.Cmp(span.Max) < 0 {
-			span.Max = k
-		}
-	}
-	return span
+	return Range(linear.Interval(span).Where(base, step, linear.Interval(r)))
 }
 
 // solve returns the solutions of a·x + b·y = c with x and y in box. The segment
@@ -153,7 +135,7 @@ func firstMultiple(a, m, lo, hi, limit *big.Int) *big.Int {
 	if a.Sign() == 0 {
 		return nil
 	}
-	k := ceilDiv(lo, a)
+	k := linear.CeilDiv(lo, a)
 	if k.Cmp(limit) > 0 {
 		return nil
 	}
@@ -162,9 +144,9 @@ func firstMultiple(a, m, lo, hi, limit *big.Int) *big.Int {
 	}
 	// No multiple of a lies in [lo, hi], so a·k must first wrap w times around
 	// m. The least w solves the same problem modulo a.
-	w := firstMultiple(mod(m, a), a, mod(neg(hi), a), mod(neg(lo), a), floorDiv(cross(a, limit, lo, big.NewInt(1)), m))
+	w := firstMultiple(mod(m, a), a, mod(neg(hi), a), mod(neg(lo), a), linear.FloorDiv(cross(a, limit, lo, big.NewInt(1)), m))
 	if w == nil {
 		return nil
 	}
-	return ceilDiv(add(lo, mul(m, w)), a)
+	return linear.CeilDiv(add(lo, mul(m, w)), a)
 }

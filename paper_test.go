@@ -6,7 +6,7 @@ import (
 	"testing"
 )
 
-// The paper's examples, numbered as they appear, with docs/errata.md applied.
+// The paper's examples, numbered as they appear, with the errata of docs/claims.md applied.
 
 func wantText(t *testing.T, what string, got interface{ String() string }, want string) {
 	t.Helper()

@@ -146,7 +146,7 @@ func (s *search) run() {
 		// The later rows take at least their least, and at most all their entries.
 		for own := max(least[i]-least[i+1], changes-k*(k-1-i)); own <= min(k, changes-least[i+1]) && !s.stopped(); own++ {
 			for _, picked[i] = range s.choices(&s.rows[i], own) {
-				if s.work.spend() {
+				if !s.stopped() && s.work.spend() {
 					share(i+1, changes-own, checks)
 				}
 			}

@@ -27,20 +27,20 @@ func (r Interval) Where(base, step *big.Int, target Interval) Interval {
 	}
 	var gap big.Int
 	if target.Min != nil {
-		if t := ceilDiv(gap.Sub(target.Min, base), step); r.Min == nil || t.Cmp(r.Min) > 0 {
+		if t := CeilDiv(gap.Sub(target.Min, base), step); r.Min == nil || t.Cmp(r.Min) > 0 {
 			r.Min = t
 		}
 	}
 	if target.Max != nil {
-		if t := floorDiv(gap.Sub(target.Max, base), step); r.Max == nil || t.Cmp(r.Max) < 0 {
+		if t := FloorDiv(gap.Sub(target.Max, base), step); r.Max == nil || t.Cmp(r.Max) < 0 {
 			r.Max = t
 		}
 	}
 	return r
 }
 
-// floorDiv returns ⌊a/b⌋ for b ≠ 0.
-func floorDiv(a, b *big.Int) *big.Int {
+// FloorDiv returns ⌊a/b⌋ for b ≠ 0.
+func FloorDiv(a, b *big.Int) *big.Int {
 	var r big.Int
 	q, _ := new(big.Int).QuoRem(a, b, &r)
 	if r.Sign()*b.Sign() < 0 {
@@ -49,8 +49,8 @@ func floorDiv(a, b *big.Int) *big.Int {
 	return q
 }
 
-// ceilDiv returns ⌈a/b⌉ for b ≠ 0.
-func ceilDiv(a, b *big.Int) *big.Int {
+// CeilDiv returns ⌈a/b⌉ for b ≠ 0.
+func CeilDiv(a, b *big.Int) *big.Int {
 	var r big.Int
 	q, _ := new(big.Int).QuoRem(a, b, &r)
 	if r.Sign()*b.Sign() > 0 {

@@ -14,7 +14,7 @@ import (
 	"github.com/unimod-go/unimod/internal/study/chart"
 )
 
-// The JSON form of a simulation. docs/experiments.md describes it.
+// The JSON form of a simulation. docs/cipher-formats.md describes it.
 type (
 	simulationJSON struct {
 		Experiment string      `json:"experiment"`

@@ -113,3 +113,33 @@ func TestHigherSentences(t *testing.T) {
 		}
 	}
 }
+
+// Small keys reach every way in which a search can end.
+func TestEveryVerdictCanBeTold(t *testing.T) {
+	rng, seen := rand.New(rand.NewPCG(2, 2)), map[unimod.Outcome]bool{}
+	for trial := range 400 {
+		key := must(higher.QP(1+trial%3, 3+rng.IntN(12)))
+		p := make(higher.Matrix, key.Order()*key.Order())
+		for i := range p {
+			p[i] = big.NewInt(rng.Int64N(6))
+		}
+		b := must(key.Encrypt(p))
+		b.Ratios = higher.RoundRatios(b.C, 1)[:rng.IntN(key.Order())]
+		for range rng.IntN(len(p)) {
+			b.C[rng.IntN(len(p))] = []*big.Int{nil, big.NewInt(rng.Int64N(99))}[rng.IntN(2)]
+		}
+		opt := unimod.Options{Range: unimod.NewRange(0, 5), ExposedChecks: trial%2 == 0, MaxCandidates: 3, MaxWork: 1 + rng.IntN(3000)}
+		r := must(CorrectHigher(key, b, Given{opt, trial%5 == 0, true})).Report()
+		for i, s := range r.Steps {
+			if seen[s.Outcome] = true; s.Outcome == unimod.Solved && len(s.Solutions) == 0 && i < len(r.Steps)-1 {
+				t.Fatalf("%v: step %d is solved by nothing", b, i)
+			}
+		}
+		if text := string(must(json.Marshal(r))); strings.Contains(text, "nil") || strings.Contains(text, "%!") {
+			t.Fatalf("%v: the report is %s", b, text)
+		}
+	}
+	if len(seen) != 4 {
+		t.Errorf("the steps ended only in %v", seen)
+	}
+}
