@@ -1,55 +1,51 @@
 //go:build linux
 
-// Command compare measures unimod beside age and par2, and prints the tables of
-// docs/performance.md. It needs par2 on the PATH and about 12 GiB in -dir.
+// Command compare measures the unimod command beside age, par2, dvdisaster and its own
+// first release, and prints the tables of docs/performance.md as Markdown.
 //
-//	go run ./tools/compare [-dir /dev/shm] [-disk DIR] [-runs 9] [TABLE...]
+//	go run ./tools/compare -parts floors -size 8,256
 //
-// The tables are speed, damaged, small, pipe, survival and promise. All of them
-// take about a quarter of an hour.
+// The parts are:
+//
+//	floors    the promised damage, at its limits; needs seven times -size in -dir
+//	speed     ratios to age's time; needs twelve times -size
+//	peers     the most damage survived at equal size; needs par2 and dvdisaster
+//	plot      the same for a hole among flipped bits, drawn into -svg
+//	versions  the most damage survived by -old, which writes version 1, and by version 2
 package main
 
 import (
-	"bufio"
-	"bytes"
 	"context"
-	"crypto/sha256"
 	"errors"
 	"flag"
 	"fmt"
-	"io"
-	"io/fs"
 	"log"
-	"math/rand/v2"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
-	"github.com/unimod-go/unimod/channel"
 	"github.com/unimod-go/unimod/tools/internal/rig"
 )
 
 const mib = 1 << 20
 
-// A bench is the state that the tables share. Its first error sticks, and turns
-// the steps after it into no-ops.
-type bench struct {
-	*rig.Rig
-	ctx  context.Context
-	disk string // a folder on a real disk
-	runs int
-	err  error
-}
-
-type table struct {
+// A part prints a table for each size.
+type part struct {
 	name  string
-	print func(*bench)
+	print func(b *bench, size int64)
+	sizes []int64 // in MiB, unless -size is given
 }
 
-var tables = []table{
-	{"speed", (*bench).speed}, {"damaged", (*bench).damaged}, {"small", (*bench).small},
-	{"pipe", (*bench).pipe}, {"survival", (*bench).survival}, {"promise", (*bench).promise},
+// Those that measure memory come first, since a child's peak counts this process's too.
+var parts = []part{
+	{"floors", (*bench).floors, []int64{8, 256, 2048}},
+	{"speed", (*bench).speed, []int64{1024}},
+	{"peers", (*bench).peers, []int64{4}},
+	{"plot", (*bench).plot, []int64{4}},
+	{"versions", (*bench).versions, []int64{1}},
 }
 
 func main() {
@@ -59,117 +55,64 @@ func main() {
 }
 
 func run() (err error) {
-	dir := flag.String("dir", "/dev/shm", "a memory-backed `folder` for the files")
-	disk := flag.String("disk", "/var/tmp", "a `folder` on a real disk")
-	runs := flag.Int("runs", 9, "timed runs of each command")
-	flag.Parse()
-	for _, name := range flag.Args() {
-		if !slices.ContainsFunc(tables, func(t table) bool { return t.name == name }) {
-			return fmt.Errorf("there is no table %q", name)
+	b := new(bench)
+	var chosen []string
+	var sizes []int64
+	flag.Func("parts", "a `list` of floors, speed, peers, plot and versions", func(list string) error {
+		chosen = strings.Split(list, ",")
+		for _, name := range chosen {
+			if !slices.ContainsFunc(parts, func(p part) bool { return p.name == name }) {
+				return fmt.Errorf("there is no part %q", name)
+			}
 		}
+		return nil
+	})
+	flag.Func("size", "a `list` of file sizes in MiB, in place of each part's own", func(list string) error {
+		for word := range strings.SplitSeq(list, ",") {
+			size, err := strconv.ParseInt(word, 10, 32)
+			if err != nil || size < 1 {
+				return fmt.Errorf("%q is not a number of MiB", word)
+			}
+			sizes = append(sizes, size)
+		}
+		return nil
+	})
+	dir := flag.String("dir", "/var/tmp", "a `folder` on a real disk")
+	flag.IntVar(&b.runs, "runs", 5, "timed runs of each command")
+	flag.IntVar(&b.seeds, "seeds", 1, "tries of each damage")
+	flag.StringVar(&b.old, "old", "", "the `path` of the first release's binary")
+	flag.StringVar(&b.svg, "svg", "docs/survival.svg", "the `file` for the plot")
+	flag.Parse()
+	switch {
+	case chosen == nil || flag.NArg() > 0:
+		return errors.New("say what to measure with -parts; -h has the list")
+	case b.runs < 1 || b.seeds < 1:
+		return errors.New("-runs and -seeds must be at least 1")
+	case slices.Contains(chosen, "versions") && b.old == "":
+		return errors.New("the part versions needs -old")
 	}
+	if b.old, err = filepath.Abs(b.old); err != nil {
+		return err
+	}
+
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
-	b := &bench{ctx: ctx, runs: max(*runs, 1)}
+	b.ctx = ctx
 	if b.Rig, err = rig.New(ctx, *dir, "filippo.io/age/cmd/age"); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, b.Close()) }()
-	if b.disk, err = os.MkdirTemp(*disk, "unimod-"); err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, os.RemoveAll(b.disk)) }()
-
-	for _, t := range tables {
-		if b.err == nil && (flag.NArg() == 0 || slices.Contains(flag.Args(), t.name)) {
-			fmt.Printf("\n## %s\n\n", t.name)
-			b.check(os.Mkdir(b.Path("work"), 0o700))
-			t.print(b)
-			b.check(os.RemoveAll(b.Path("work")))
+	for _, p := range parts {
+		if sizes != nil {
+			p.sizes = sizes
+		}
+		for _, size := range p.sizes {
+			if b.err == nil && slices.Contains(chosen, p.name) {
+				b.check(os.Mkdir(b.work(""), 0o700))
+				p.print(b, size*mib)
+				b.check(os.RemoveAll(b.work("")))
+			}
 		}
 	}
 	return b.err
-}
-
-func (b *bench) check(err error) {
-	if b.err == nil {
-		b.err = err
-	}
-}
-
-func (b *bench) work(name string) string { return b.Path("work/" + name) }
-
-func (b *bench) heading(cells ...string) {
-	b.row(cells...)
-	b.row(slices.Repeat([]string{"---"}, len(cells))...)
-}
-
-func (b *bench) row(cells ...string) {
-	if b.err == nil {
-		fmt.Println("| " + strings.Join(cells, " | ") + " |")
-	}
-}
-
-// create streams a file, since a child's peak memory counts this process's too.
-func (b *bench) create(name string, fill func(io.Writer) error) {
-	f, err := os.Create(b.work(name))
-	if b.check(err); err != nil {
-		return
-	}
-	w := bufio.NewWriterSize(f, mib)
-	b.check(errors.Join(fill(w), w.Flush(), f.Close()))
-}
-
-func (b *bench) read(name string, use func(io.Reader) error) error {
-	f, err := os.Open(b.work(name))
-	if err != nil {
-		return err
-	}
-	return errors.Join(use(f), f.Close())
-}
-
-func (b *bench) random(name string, size int64) {
-	b.create(name, func(w io.Writer) error {
-		_, err := io.CopyN(w, rand.NewChaCha8([32]byte{}), size)
-		return err
-	})
-}
-
-func (b *bench) damage(from, to string, d channel.Damage) {
-	b.create(to, func(w io.Writer) error {
-		return b.read(from, func(r io.Reader) error {
-			_, err := d.Copy(b.ctx, w, r)
-			return err
-		})
-	})
-}
-
-// size returns the total of the files that match a pattern.
-func (b *bench) size(pattern string) (total int64) {
-	for _, name := range b.glob(pattern) {
-		info, err := os.Stat(b.work(name))
-		if b.check(err); err == nil {
-			total += info.Size()
-		}
-	}
-	return total
-}
-
-func (b *bench) glob(pattern string) []string {
-	names, err := fs.Glob(os.DirFS(b.work("")), pattern)
-	b.check(err)
-	return names
-}
-
-func (b *bench) same(x, y string) bool {
-	var sums [2][]byte
-	for i, name := range []string{x, y} {
-		h := sha256.New()
-		b.check(b.read(name, func(r io.Reader) error {
-			_, err := io.Copy(h, r)
-			return err
-		}))
-		sums[i] = h.Sum(nil)
-	}
-	return bytes.Equal(sums[0], sums[1])
 }

@@ -4,7 +4,9 @@ package main
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"slices"
@@ -21,11 +23,9 @@ type cost struct {
 	memory int64 // MiB
 }
 
-func (c cost) plus(d cost) cost { return cost{c.time + d.time, max(c.memory, d.memory)} }
-
 // over gives c's time as a multiple of base's.
 func (c cost) over(base cost) string {
-	return fmt.Sprintf("%.2f× (%v)", c.time.Seconds()/base.time.Seconds(), c.rounded())
+	return fmt.Sprintf("%.2f×", c.time.Seconds()/base.time.Seconds())
 }
 
 func (c cost) rounded() time.Duration {
@@ -35,17 +35,17 @@ func (c cost) rounded() time.Duration {
 	return c.time.Round(time.Millisecond)
 }
 
-// try runs a command line in the work folder with its output discarded. KEY and
-// DISK stand for those paths. A line with shell syntax goes through sh.
-func (b *bench) try(line string) (c cost, code int, stderr string) {
+// try runs a command line in the work folder and discards its output if stdout is
+// nil. KEY and OLD stand for those paths. A line with shell syntax goes through sh.
+func (b *bench) try(line string, stdout io.Writer) (c cost, code int, stderr string) {
 	if b.err != nil {
 		return c, -1, ""
 	}
 	args := strings.Fields(line)
-	expand := strings.NewReplacer("KEY", b.Key, "DISK", b.disk)
+	expand := strings.NewReplacer("KEY", b.Key, "OLD", b.old)
 	switch {
-	case strings.ContainsAny(line, "|&*"):
-		args = []string{"sh", "-c", strings.NewReplacer("KEY", `"$KEY"`, "DISK", `"$DISK"`).Replace(line)}
+	case strings.ContainsAny(line, "|&*;>"):
+		args = []string{"sh", "-c", strings.NewReplacer("KEY", `"$KEY"`, "OLD", `"$OLD"`).Replace(line)}
 	default:
 		for i := range args {
 			args[i] = expand.Replace(args[i])
@@ -56,8 +56,8 @@ func (b *bench) try(line string) (c cost, code int, stderr string) {
 	}
 	var messages bytes.Buffer
 	cmd := exec.CommandContext(b.ctx, args[0], args[1:]...)
-	cmd.Dir, cmd.Stderr = b.work(""), &messages
-	cmd.Env = append(os.Environ(), "KEY="+b.Key, "DISK="+b.disk, "PATH="+b.Dir+":"+os.Getenv("PATH"))
+	cmd.Dir, cmd.Stdout, cmd.Stderr = b.work(""), stdout, &messages
+	cmd.Env = append(os.Environ(), "KEY="+b.Key, "OLD="+b.old, "PATH="+b.Dir+":"+os.Getenv("PATH"))
 	start := time.Now()
 	code, err := rig.ExitCode(cmd.Run())
 	c.time = time.Since(start)
@@ -70,11 +70,22 @@ func (b *bench) try(line string) (c cost, code int, stderr string) {
 
 // must is try for a command that has to succeed.
 func (b *bench) must(line string) cost {
-	c, code, stderr := b.try(line)
+	c, code, stderr := b.try(line, nil)
 	if code != 0 {
 		b.check(fmt.Errorf("%s: exit %d: %s", line, code, stderr))
 	}
 	return c
+}
+
+// recovers reports whether a line prints what is wanted. Wrong bytes with exit 0 end
+// the whole comparison.
+func (b *bench) recovers(line string, want digest) (cost, bool) {
+	h := sha256.New()
+	c, code, _ := b.try(line, h)
+	if code == 0 && digest(h.Sum(nil)) != want {
+		b.check(fmt.Errorf("%s: wrong bytes with exit 0", line))
+	}
+	return c, code == 0 && b.err == nil
 }
 
 // median runs the lines in turn, round after round, so that all meet the same

@@ -230,7 +230,7 @@ func (t *trial) sectors() bool {
 // stands between noise and the output.
 func (t *trial) bits() bool {
 	rate := t.limits().BitErrorRate
-	if t.rng.IntN(10) > 0 {
+	if t.rng.IntN(5) > 0 {
 		rate = between(t.rng, 1e-6, 4e-2)
 	}
 	rate = t.affordable(rate)
@@ -241,13 +241,13 @@ func (t *trial) bits() bool {
 // affordable lowers most of the rates that would be slow. The word code's searches take
 // seconds for each MiB once it is past its limit, so that is tried on small files only.
 func (t *trial) affordable(rate float64) float64 {
-	const dense, small = 4e-3, 32 << 10
+	const dense, small = 4e-3, 16 << 10
 	switch size := float64(len(t.stored)); {
 	case t.opts.Profile == container.Compact || rate <= dense:
 		return rate
 	case t.large && len(t.kinds) == 1:
 		return min(rate, t.limits().BitErrorRate)
-	case t.rng.Float64() < small*small/size/size:
+	case t.rng.Float64() < min(0.25, small*small/size/size):
 		return rate
 	}
 	return between(t.rng, 1e-5, dense)

@@ -43,7 +43,7 @@ func main() {
 	}
 	// Every trial makes new readers, and their buffers are garbage at once.
 	debug.SetGCPercent(-1)
-	debug.SetMemoryLimit(512 << 20)
+	debug.SetMemoryLimit(256 << 20)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	total, err := soak(ctx, *first, *trials)
 	stop()

@@ -19,7 +19,7 @@ const (
 	groupSize = 25
 	// One group in largeEvery is a file that is protected as a whole, and one in
 	// commandEvery is encrypted and goes through the command too.
-	largeEvery, commandEvery = 50, 67
+	largeEvery, commandEvery = 70, 67
 )
 
 // seeded returns the random source of a group or a trial.
@@ -55,16 +55,16 @@ func newGroup(ctx context.Context, n int, to age.Recipient) (*group, error) {
 	if rng.IntN(4) == 0 {
 		g.opts.Parity = 1 + rng.IntN(100)
 	}
-	size := int(between(rng, 2000, 200<<10))
-	switch shape := rng.IntN(20); {
+	size := int(between(rng, 2000, 100<<10))
+	switch shape := rng.IntN(40); {
 	case g.large:
 		size = 2_700_000 + 1_400_000*int(g.opts.Profile) + rng.IntN(1<<20)
-	case shape < 2:
+	case shape < 4:
 		size = rng.IntN(3000) * min(rng.IntN(20), 1)
-	case shape < 5:
+	case shape < 9:
 		g.opts.SegmentSize = int(between(rng, 64<<10, 96<<10))
-		size = int(between(rng, 64<<10, 320<<10))
-	case shape < 6:
+		size = int(between(rng, 64<<10, 256<<10))
+	case shape < 10:
 		size = int(between(rng, 200<<10, 1500<<10))
 	}
 	if n%commandEvery != 0 {
@@ -73,7 +73,7 @@ func newGroup(ctx context.Context, n int, to age.Recipient) (*group, error) {
 	var errs [3]error
 	g.sample, errs[0] = newSample(ctx, to, g.opts, size)
 	g.sibling, errs[1] = newSample(ctx, to, g.opts, size)
-	g.older, errs[2] = newSample(ctx, to, container.Options{Profile: g.opts.Profile, Rand: src}, size+int(between(rng, 4000, 1<<20)))
+	g.older, errs[2] = newSample(ctx, to, container.Options{Profile: g.opts.Profile, Rand: src}, size+int(between(rng, 4000, 600<<10)))
 	return g, errors.Join(errs[:]...)
 }
 
