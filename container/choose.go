@@ -76,7 +76,11 @@ func (f *finding) find(ctx context.Context, thorough bool) (err error) {
 	if err = f.open(ctx); err != nil {
 		return err
 	}
-	if f.chosen, err = f.index.Guess(); err == nil && f.chosen == nil {
+	// Parity can hide a wrong guess at the order of parts, and a repair must not act on that.
+	if !thorough || len(f.src.Inputs) == 1 {
+		f.chosen, err = f.index.Guess()
+	}
+	if err == nil && f.chosen == nil {
 		err = f.index.Scan(ctx, func() bool { return f.plain(thorough) })
 	}
 	if err == nil && f.chosen == nil {

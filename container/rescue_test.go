@@ -293,3 +293,16 @@ func TestAReaderAtFindsAnEndThatIsNotTheLastPage(t *testing.T) {
 		mustCombine(t, content, stored, set(overwrite(stored, len(stored)-page, stored[n*page:][:page])))
 	}
 }
+
+func TestPartsOutOfOrderAreNotRepairedIntoEachOther(t *testing.T) {
+	stored := wrap(t, random(60, 700), container.Options{})
+	parts := slices.Collect(slices.Chunk(stored, 3172))
+	parts[1], parts[2] = parts[2], parts[1]
+	var s container.Set
+	for _, part := range parts {
+		s.Inputs = append(s.Inputs, container.Input{Reader: newPatient(t, part, part, 0)})
+	}
+	if r, err := s.RepairInPlace(t.Context()); err != nil || r.Inputs[2].Offset != 3172 {
+		t.Errorf("%v: %+v", err, r.Inputs)
+	}
+}
