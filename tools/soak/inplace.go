@@ -39,7 +39,7 @@ func (t *trial) repairInPlace(ctx context.Context, before outcome) error {
 		patients[i] = &patient{bytes.NewReader(file), file, &budget}
 		set.Inputs[i].Reader = patients[i]
 	}
-	report, err := set.RepairInPlace(ctx)
+	_, err := set.RepairInPlace(ctx)
 	if isRefusal(err) != (before == refused) || err != nil && !isRefusal(err) && !errors.Is(err, errKilled) && !errors.Is(err, container.ErrOutOfPlace) {
 		return errors.Join(fmt.Errorf("reading was %v, but this was not", before), err)
 	}
@@ -48,8 +48,7 @@ func (t *trial) repairInPlace(ctx context.Context, before outcome) error {
 	for i, in := range t.inputs {
 		now := patients[i].file
 		after.inputs[i].bytes, changed = now, changed || !bytes.Equal(now, in.bytes)
-		// An input without one header is taken for what belongs between its neighbours.
-		if before == exact && !in.moved && report.Inputs[i].Pages > 0 && harmed(in.bytes, now, t.stored[min(in.offset, len(t.stored)):]) {
+		if before == exact && !in.moved && harmed(in.bytes, now, t.stored[min(in.offset, len(t.stored)):]) {
 			return fmt.Errorf("input %d was given wrong bytes", i)
 		}
 	}
