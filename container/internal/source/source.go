@@ -179,8 +179,13 @@ func (s *Source) Spend(at int64) {
 	}
 }
 
-// Reserve lets a stream keep n bytes in memory.
-func (s *Source) Reserve(n int64) { s.spool.limit = max(Memory, n) }
+// Reserve lets a stream keep the n bytes of a segment in memory, if the temporary file
+// cannot take them. Otherwise a large segment gets less, since to decode it takes more.
+func (s *Source) Reserve(n int64) {
+	if s.spool.limit, s.spool.reserved = Memory, n; n > Memory {
+		s.spool.limit = Memory / 2
+	}
+}
 
 // Close frees the spool.
 func (s *Source) Close() { s.spool.file.Discard() }

@@ -19,7 +19,8 @@ var Memory int64 = 84 << 20
 type spool struct {
 	size  int64 // of all that was ever put in
 	spent int64
-	limit int64 // on memory
+	// Memory is kept to limit, or if that cannot be, to reserved.
+	limit, reserved int64
 
 	first  int64    // the number of the oldest chunk that is kept
 	filed  []int64  // the places in the file of the chunks from first on
@@ -47,8 +48,8 @@ func (s *spool) fill(r io.Reader) (int, error) {
 }
 
 func (s *spool) addChunk() error {
-	if int64(len(s.memory))*chunkSize >= s.limit {
-		if err := s.evict(); err != nil {
+	if held := int64(len(s.memory)) * chunkSize; held >= s.limit && (s.refusal == nil || len(s.vacant) > 0 || held >= s.reserved) {
+		if err := s.evict(held >= s.reserved); err != nil && held >= s.reserved {
 			return err
 		}
 	}
@@ -60,8 +61,8 @@ func (s *spool) addChunk() error {
 	return nil
 }
 
-// evict takes the oldest chunk out of memory.
-func (s *spool) evict() error {
+// evict takes the oldest chunk out of memory. It gives one up only if it must.
+func (s *spool) evict(must bool) error {
 	number := s.first + int64(len(s.filed))
 	if s.refusal == nil && len(s.vacant) == 0 {
 		s.vacant, s.fileSize = append(s.vacant, s.fileSize), s.fileSize+chunkSize
@@ -78,7 +79,7 @@ func (s *spool) evict() error {
 		}
 		s.refusal = err
 	}
-	if (number+1)*chunkSize > s.spent {
+	if !must || (number+1)*chunkSize > s.spent {
 		return s.refusal
 	}
 	s.release((number + 1) * chunkSize)

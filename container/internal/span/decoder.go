@@ -2,6 +2,7 @@ package span
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -197,13 +198,13 @@ func (d *Decoder) recover(ctx context.Context, b *page.Batch) (again bool, err e
 	if again, err = d.span.Settle(ctx); again || err != nil {
 		return again, err
 	}
-	starved := d.span.Starved()
+	starved := cmp.Or(d.span.Starved(), d.rebuilt.refusal)
 	for _, careful := range []bool{false, true} {
 		if !d.hopeful() || starved != nil || !failed() {
 			break
 		}
 		if err = d.rebuild(ctx, careful); errors.Is(err, scratch.ErrNoRoom) {
-			starved = err
+			starved, d.rebuilt.refusal = err, err
 		} else if err != nil {
 			return false, err
 		}
@@ -212,19 +213,12 @@ func (d *Decoder) recover(ctx context.Context, b *page.Batch) (again bool, err e
 		return false, nil
 	}
 	for i := range d.units {
-		starved = firstError(starved, d.units[i].unavailable)
+		starved = cmp.Or(starved, d.units[i].unavailable)
 	}
 	if again, err = d.span.Widen(ctx); !again {
-		b.Starved = firstError(b.Starved, starved)
+		b.Starved = cmp.Or(b.Starved, starved)
 	}
 	return again, err
-}
-
-func firstError(a, b error) error {
-	if a != nil {
-		return a
-	}
-	return b
 }
 
 // layOut divides b's memory among the units from d.next up to end.

@@ -20,10 +20,11 @@ type rebuilt struct {
 	passes map[int64]*pass // by tile
 	narrow map[int64]int   // by group, the passes over a part of it
 
-	mu     sync.Mutex
-	memory []byte
-	file   scratch.File
-	filed  int64
+	mu      sync.Mutex
+	memory  []byte
+	file    scratch.File
+	filed   int64
+	refusal error // there was no room for a pass, so no more are made
 }
 
 // A pass is a range of columns that was restored.
@@ -43,6 +44,7 @@ type cell struct {
 
 func (k *rebuilt) reset() {
 	k.passes, k.narrow, k.memory, k.filed = map[int64]*pass{}, map[int64]int{}, k.memory[:0], 0
+	k.refusal = nil
 	k.file.Discard()
 }
 
