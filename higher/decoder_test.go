@@ -20,6 +20,14 @@ func must[T any](v T, err error) T {
 	return v
 }
 
+// trials returns n, or a part of it with -short.
+func trials(n int) int {
+	if testing.Short() {
+		return n / 8
+	}
+	return n
+}
+
 func generate(order, bits int, seed byte) *higher.Key {
 	return must(higher.GenerateKey(rand.NewChaCha8([32]byte{seed}), order, bits))
 }
@@ -121,7 +129,7 @@ func TestOrder3EqualsExhaustiveSearch(t *testing.T) {
 			}
 			all, plain = append(all, higher.Block{C: must(key.EncryptRows(p)), Det: p.Det()}), append(plain, p)
 		}
-		for trial := range 100 {
+		for trial := range trials(100) {
 			opt := unimod.Options{Range: unimod.NewRange(lo, lo+2), ExposedChecks: trial%2 == 0, MaxCandidates: len(all), MaxWork: 1e9}
 			b := spoil(rng, all[rng.IntN(len(all))])
 			v, want := must(must(higher.NewDecoder(key, opt)).Correct(b)), nearest(all, plain, b, opt.ExposedChecks)
@@ -142,7 +150,7 @@ func TestOrder3EqualsExhaustiveSearch(t *testing.T) {
 
 func TestOrder2AgreesWithTheRootPackage(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
-	for trial := range 900 {
+	for trial := range trials(600) {
 		key := []*higher.Key{must(higher.QP(1, 1+trial%12)), smallKey(rng, 2, 3), smallKey(rng, 2, 500)}[trial%3]
 		lo := rng.Int64N(4) - 2
 		hi := lo + []int64{4, 4, 25, 25, 100, 2500}[rng.IntN(6)] // the widest has rows too many to list

@@ -27,8 +27,8 @@ type choice struct {
 	row     *row
 	unknown uint8
 	listed  []Matrix
-	more    bool // the list is not all
-	low []uint64 // the listed symbols modulo 2⁶⁴
+	more    bool     // the list is not all
+	low     []uint64 // the listed symbols modulo 2⁶⁴
 }
 
 func (c *choice) empty() bool { return !c.more && len(c.listed) == 0 }

@@ -45,7 +45,7 @@ func untouched(line []byte) bool {
 	}
 	number := func() {
 		n := 0
-		for n < len(line) && '-' <= line[n] && line[n] <= '9' {
+		for n < len(line) && ('-' <= line[n] && line[n] <= '9' || line[n] == '?') {
 			n++
 		}
 		line = line[n:]
