@@ -22,7 +22,8 @@ type Given struct {
 }
 
 // A Doubt says that the block is better explained by a mistake in what was Given.
-// A verdict of Corrected then becomes Ambiguous, with the other block first.
+// A verdict with candidates then becomes Ambiguous, between the block so explained
+// and the first of them.
 type Doubt string
 
 // The doubts.
@@ -48,7 +49,7 @@ func Correct(key *unimod.Key, b unimod.Block, g Given) (Case, error) {
 		for _, found := range h.Verdict.Candidates {
 			v.Candidates = append(v.Candidates, order2.Candidate(found))
 		}
-		if v.Status == unimod.Clean {
+		if v.Status == unimod.Clean || v.Truncated {
 			v.Steps = nil
 		}
 	}
@@ -92,7 +93,10 @@ func (c *HigherCase) review(g Given) {
 	if rival == nil {
 		return
 	}
-	if c.Doubt = doubt; v.Status == unimod.Corrected {
+	if c.Doubt = doubt; len(v.Candidates) > 0 {
+		if len(v.Candidates) > 1 { // farther ties would only bury the likely answer
+			v.Truncated, v.Steps = true, nil
+		}
 		v.Status, v.Candidates = unimod.Ambiguous, []higher.Candidate{*rival, v.Candidates[0]}
 	}
 }

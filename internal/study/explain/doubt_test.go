@@ -22,7 +22,7 @@ func must[T any](v T, err error) T {
 
 // report corrects a typed block in 0..255.
 func report(key *higher.Key, b higher.Block, assumed bool) Report {
-	g := Given{Options: unimod.Options{Range: unimod.NewRange(0, 255), MaxWork: 20_000}, RangeAssumed: assumed, RatioTyped: true}
+	g := Given{Options: unimod.Options{Range: unimod.NewRange(0, 255)}, RangeAssumed: assumed, RatioTyped: true}
 	if two := key.Order2(); two != nil {
 		return must(Correct(two, order2.Block(b), g)).Report()
 	}
@@ -48,6 +48,7 @@ func TestDoubts(t *testing.T) {
 		{cat, "251,96,128,49", "11", "1.96", true, unimod.Uncorrectable, UpsideDown, ""},
 		{cat, "?,?,128,49", "11", "1.96", true, unimod.Uncorrectable, UpsideDown, ""},
 		{cat, "?,?,128,49", "11", "0.51", true, unimod.Corrected, "", "7,8,3,5"},
+		{must(higher.QP(2, 20)), "12022,8203,5597,25627,17486,11931,10722,7316,4992", "-374", "0.469 1.121", true, unimod.Ambiguous, UpsideDown, "5,8,1,14,13,0,2,2,8"},
 		{q2, must(q2.EncryptRows(higher.NewMatrix(300, 0, 0, 0, 1, 0, 0, 0, -1))).String(), "-300", "", true, unimod.Clean, OutsideRange, "300,0,0,0,1,0,0,0,-1"},
 	} {
 		b := higher.Block{C: must(notation.Received(c.block)), Det: must(notation.Int(c.det))}
