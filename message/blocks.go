@@ -1,6 +1,7 @@
 package message
 
 import (
+	"cmp"
 	"context"
 	"math/big"
 	"slices"
@@ -39,16 +40,19 @@ type tie struct {
 }
 
 const (
-	// blockWork bounds the search for one block, for each row after its first. At
-	// order 2, only a tiny key with thousands of characters can run out.
+	// blockWork bounds the search for one block of order 2. Every key has enough for
+	// single bytes; only a tiny key with thousands of characters can run out.
 	blockWork = 50_000
+	// higherWork takes its place above order 2, for each further row. A block that
+	// is mostly noise uses it all, under any key.
+	higherWork = 20_000
 	// maxReadings bounds the readings of one group that are put to its checksum.
 	maxReadings = 4096
 )
 
 func newBlockDecoder(key *higher.Key, h wire.Header, form wire.Form) (*blockDecoder, error) {
 	exact, err := order2.NewCorrector(key, unimod.Options{
-		Range: h.Alphabet.Range(), ExposedChecks: true, MaxWork: blockWork * (h.Order - 1), NoSteps: true,
+		Range: h.Alphabet.Range(), ExposedChecks: true, MaxWork: cmp.Or(higherWork*(h.Order-2), blockWork), NoSteps: true,
 	})
 	return &blockDecoder{
 		key: key, header: h, size: h.BlockSize(), symbols: h.Symbols(), places: wire.Places(key),
