@@ -27,6 +27,9 @@ type Reader struct {
 	chunks io.Reader         // the payload after its nonce
 	opener *opener
 
+	armored bool
+	start   int64 // of the chunks in the age file, without any armor
+
 	buf     readBuffer   // for Read: sealed bytes
 	pending bytes.Buffer // for Read: plaintext not yet returned
 	endLost bool
@@ -41,7 +44,7 @@ type Reader struct {
 // beyond repair is a [*DamageError], from here or from Read. If NewReader
 // succeeds, the caller must call [Reader.Close].
 func NewReader(ctx context.Context, src io.Reader, identities ...age.Identity) (*Reader, error) {
-	return newReader(ctx, src, false, identities)
+	return single(src).NewReader(ctx, identities...)
 }
 
 // NewSalvageReader is like [NewReader], but its Reader does not stop at a loss.
@@ -49,25 +52,25 @@ func NewReader(ctx context.Context, src io.Reader, identities ...age.Identity) (
 // the others, even if the end of the file is gone. If anything was lost, it
 // ends with a [*DamageError] in place of io.EOF, and [Reader.Report] lists the
 // ranges. Nothing can be salvaged without the age header at the start, of which
-// each later segment of a container has a copy. Zeros after the end of the age
+// a container keeps copies further on. Zeros after the end of the age
 // file are no loss: the report counts them.
 func NewSalvageReader(ctx context.Context, src io.Reader, identities ...age.Identity) (*Reader, error) {
-	return newReader(ctx, src, true, identities)
+	return single(src).NewSalvageReader(ctx, identities...)
 }
 
-func newReader(ctx context.Context, src io.Reader, salvage bool, identities []age.Identity) (*Reader, error) {
-	plain, src, err := isPlainAge(ctx, src)
+func (s Set) newReader(ctx context.Context, salvage bool, identities []age.Identity) (*Reader, error) {
+	src, inputs, err := s.sniff(ctx)
 	if err != nil {
 		return nil, err
 	}
 	r := &Reader{}
 	ctx, r.cancel = context.WithCancel(ctx)
-	if !plain {
-		open := container.NewReader
+	if src == nil {
+		open := inputs.NewReader
 		if salvage {
-			open = container.NewSalvageReader
+			open = inputs.NewSalvageReader
 		}
-		r.box = open(ctx, src)
+		r.box = open(ctx)
 		src = r.box
 	}
 	r.input = &source{ctx: ctx, src: src}
@@ -113,7 +116,9 @@ func (r *Reader) openHeader(salvage bool, identities []age.Identity) error {
 // readHeader reads up to the first chunk, and sets r.chunks.
 func (r *Reader) readHeader() (header, nonce []byte, err error) {
 	head, err := readMore(nil, r.input, sniffSize)
-	file, err := binaryForm(formOf(head), replay(head, err, r.input))
+	form := formOf(head)
+	r.armored = form == armoredAge
+	file, err := binaryForm(form, replay(head, err, r.input))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -127,7 +132,7 @@ func (r *Reader) readHeader() (header, nonce []byte, err error) {
 	if !bytes.Equal(seen.Next(len(header)), header) {
 		return nil, nil, errors.New("the age header is not in its canonical form")
 	}
-	r.chunks = replay(seen.Bytes(), nil, file)
+	r.chunks, r.start = replay(seen.Bytes(), nil, file), int64(len(header)+nonceSize)
 	nonce = make([]byte, nonceSize)
 	if _, err := io.ReadFull(r.chunks, nonce); err != nil {
 		return nil, nil, cmp.Or(cutShort(err, "just after its header"), err)
@@ -159,10 +164,15 @@ func malformed(header []byte, err error) error {
 
 // asDamage marks the container's verdict as damage, and leaves other errors alone.
 func asDamage(err error) error {
-	if _, ok := errors.AsType[*container.DamageError](err); ok {
+	if isContainerDamage(err) {
 		return &DamageError{err}
 	}
 	return err
+}
+
+func isContainerDamage(err error) bool {
+	_, ok := errors.AsType[*container.DamageError](err)
+	return ok
 }
 
 func (r *Reader) Read(p []byte) (int, error) {
@@ -220,7 +230,7 @@ func (r *Reader) explain(err error) error {
 func (r *Reader) verdict(readErr error) error {
 	var damage error
 	if cause := r.input.failure(); cause != nil {
-		if _, ok := errors.AsType[*container.DamageError](cause); !ok {
+		if !isContainerDamage(cause) {
 			return cause
 		}
 		damage = cause

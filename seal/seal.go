@@ -6,6 +6,9 @@
 // [container.Repair] need no key, and any age program opens what a
 // [container.Reader] returns.
 //
+// [NewFileWriter] protects a file as a whole, and [NewWriter] a stream. A [Set] reads
+// several copies or parts together, and gives a [ReaderAt] for random access.
+//
 // Keys are the [age.Recipient] and [age.Identity] values of filippo.io/age.
 // A [KeyParser] reads every kind of key file that the age command does.
 package seal
@@ -48,7 +51,7 @@ var (
 	ErrWorkFactor = errors.New("the scrypt work factor is too high")
 )
 
-// A Report describes what a [Reader] has read.
+// A Report describes what a [Reader] or a [ReaderAt] has read.
 type Report struct {
 	// Container is the state of the container, with the errors that were
 	// corrected on the way. It is nil if the input was a plain age file.
@@ -58,7 +61,7 @@ type Report struct {
 	Size int64
 	// Lost lists the plaintext that a salvage reader replaced by zeros.
 	Lost []container.Range
-	// EndLost is set by a salvage reader if the plaintext may have gone on after Size.
+	// EndLost is set by a salvage reader, or a ReaderAt, if the plaintext may have gone on after Size.
 	EndLost bool
 	// Padding counts the zeros that a salvage reader found after the age file.
 	Padding int64

@@ -44,10 +44,11 @@ func New() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "unimod",
 		Short: "Encrypt files so that they survive damage",
-		Long: `unimod encrypts files so that they survive flipped bits, lost sectors and cut
-ends. The secrecy comes from age; the error correction comes from the
-unimodular code of Koshkin and Styers. Their cipher itself is here for study
-only: it is linear, and can be broken.
+		Long: `unimod encrypts files so that they survive flipped bits, lost sectors, cut ends
+and a hole of up to 30% of the file. The secrecy comes from age; the error
+correction comes from the unimodular code of Koshkin and Styers, under an
+erasure code. Their cipher itself is here for study only: it is linear, and
+can be broken.
 
 As in age, "unimod -e" stands for encrypt and "unimod -d" for decrypt.
 

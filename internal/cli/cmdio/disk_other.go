@@ -2,7 +2,18 @@
 
 package cmdio
 
-import "os"
+import (
+	"io"
+	"os"
+)
 
-// diskSize leaves it to a seek to find the end of a disk.
-func diskSize(*os.File) (size int64, ok bool) { return 0, false }
+// diskSize finds the end of a disk by a seek, and goes back.
+func diskSize(disk *os.File) (size int64, ok bool) {
+	at, err := disk.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return 0, false
+	}
+	size, err = disk.Seek(0, io.SeekEnd)
+	_, backErr := disk.Seek(at, io.SeekStart)
+	return size, err == nil && backErr == nil
+}

@@ -1,7 +1,6 @@
 package cmdio
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -20,9 +19,9 @@ import (
 // empty file, locked while the writer lives. A lock on the draft itself would
 // end when it is closed, which is before it is renamed.
 type draft struct {
-	file    *os.File
-	path    string // the final name
-	replace bool   // whether path may exist
+	file    *os.File // nil for a folder
+	path    string   // the final name
+	replace bool     // whether path may exist
 	forget  func()
 
 	// These are guarded by cleanups.
@@ -52,18 +51,24 @@ func newDraft(path string, perm fs.FileMode, replace bool) (*draft, error) {
 
 func newNamedDraft(path string, perm fs.FileMode, replace bool) (*draft, error) {
 	d := &draft{path: path, replace: replace}
-	d.forget = onInterrupt(d.remove)
-	err := uninterrupted(func() error {
-		return d.takeTempName(func(name string) (err error) {
-			d.file, err = createReadable(name, perm)
-			return err
-		})
+	return newNamed(d, func(name string) (err error) {
+		d.file, err = createReadable(name, perm)
+		return err
 	})
-	if err != nil {
+}
+
+func newNamed(d *draft, create func(name string) error) (*draft, error) {
+	d.forget = onInterrupt(d.remove)
+	if err := uninterrupted(func() error { return d.takeTempName(create) }); err != nil {
 		d.forget()
 		return nil, err
 	}
 	return d, nil
+}
+
+// newDraftFolder returns a draft that is a folder, for files that will go beside path.
+func newDraftFolder(path string) (*draft, error) {
+	return newNamed(&draft{path: path}, func(name string) error { return os.Mkdir(name, 0o700) })
 }
 
 // tempNames have a fixed length, since the final name may be as long as a name can be.
@@ -77,7 +82,10 @@ func (d *draft) tempNames(i int) (claim, temp string) {
 func (d *draft) handle() string {
 	cleanups.Lock()
 	defer cleanups.Unlock()
-	return cmp.Or(d.temp, procPath(d.file))
+	if d.temp != "" || d.file == nil {
+		return d.temp
+	}
+	return procPath(d.file)
 }
 
 // takeTempName claims a temporary name that is free, and calls create with it.
@@ -86,7 +94,7 @@ func (d *draft) takeTempName(create func(name string) error) error {
 		claimName, name := d.tempNames(i)
 		claim, err := newClaim(claimName)
 		if err == nil {
-			_ = os.Remove(name) // a killed run's; if it stays, create fails
+			_ = os.RemoveAll(name) // a killed run's; if it stays, create fails
 			if err = create(name); err == nil {
 				d.temp, d.claim = name, claim
 				return nil
@@ -192,9 +200,9 @@ func (d *draft) remove() {
 // discard removes an open file. Where that is refused, as on Windows, it closes
 // it first. If that fails too, the next run removes it.
 func discard(file *os.File, name string) {
-	if err := os.Remove(name); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if os.RemoveAll(name) != nil {
 		_ = file.Close()
-		_ = os.Remove(name)
+		_ = os.RemoveAll(name)
 	}
 }
 

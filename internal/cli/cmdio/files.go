@@ -77,7 +77,8 @@ func (f *Files) OpenArg(args []string) (*Input, error) {
 
 // Open opens the file at path, or standard input if path is "-".
 func (f *Files) Open(path string) (*Input, error) {
-	in := &Input{Name: "standard input", Size: -1, file: os.Stdin}
+	in := &Input{Name: "standard input", Size: -1}
+	file := os.Stdin
 	var err error
 	if path == "-" || path == "/dev/stdin" || path == "/dev/fd/0" {
 		if f.stdinUsed {
@@ -87,11 +88,12 @@ func (f *Files) Open(path string) (*Input, error) {
 	}
 	if path != "-" {
 		in.Name, in.path = Quote(path), path
-		if in.file, err = os.Open(path); err != nil {
+		if file, err = os.Open(path); err != nil {
 			return nil, fileError("open", in.Name, err)
 		}
 	}
-	if in.info, err = in.file.Stat(); err != nil {
+	in.file = file
+	if in.info, err = file.Stat(); err != nil {
 		in.Close()
 		return nil, fileError("open", in.Name, err)
 	}
@@ -100,11 +102,11 @@ func (f *Files) Open(path string) (*Input, error) {
 		return nil, WithHint(fmt.Errorf("%s is a directory", in.Name),
 			"unimod works on single files; pack a folder with tar: tar -c FOLDER | unimod encrypt ...")
 	}
-	if slices.ContainsFunc(f.read, func(s source) bool { return samePipe(s.info, in.info) }) {
+	if !in.IsRegular() && slices.ContainsFunc(f.read, func(s source) bool { return samePipe(s.info, in.info) }) {
 		in.Close()
 		return nil, errReadTwice(in.Name)
 	}
-	in.prepare()
+	in.prepare(file)
 	f.read = append(f.read, source{in.Name, cmp.Or(in.path, "/dev/stdin"), in.info})
 	return in, nil
 }

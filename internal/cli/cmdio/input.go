@@ -1,6 +1,7 @@
 package cmdio
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -21,7 +22,7 @@ type Input struct {
 	Size int64  // bytes to read, or -1 if that is not known
 
 	path  string // "" for standard input
-	file  *os.File
+	file  handle
 	info  fs.FileInfo
 	count atomic.Int64 // bytes read since the last rewind, for the progress bar
 
@@ -31,29 +32,37 @@ type Input struct {
 
 	// For one that cannot.
 	stream   io.Reader
-	head     [headSize]byte
+	head     []byte
 	headSize atomic.Int64
 }
 
 const headSize = 4096
 
+// A handle is an open file, or one in a pool.
+type handle interface {
+	io.ReadSeekCloser
+	Stat() (fs.FileInfo, error)
+}
+
 // prepare chooses how to read the open file.
-func (in *Input) prepare() {
+func (in *Input) prepare(file *os.File) {
 	if in.info.Mode().IsRegular() || isDisk(in.info) {
 		var err error
 		if in.start, err = in.file.Seek(0, io.SeekCurrent); err == nil {
-			in.medium = newMedium(in.file)
+			in.medium = newMedium(file)
 			if in.info.Mode().IsRegular() {
 				in.Size = max(in.info.Size()-in.start, 0)
+			} else if size, ok := diskSize(file); ok {
+				in.Size = max(size-in.start, 0)
 			}
 			return
 		}
 	}
-	in.stream = in.file
+	in.stream, in.head = file, make([]byte, headSize)
 	if in.info.Mode()&fs.ModeCharDevice != 0 {
 		in.stream = &blockReader{src: in.file}
 	}
-	widenPipe(in.file, in.info)
+	widenPipe(file, in.info)
 }
 
 func (in *Input) Read(p []byte) (n int, err error) {
@@ -123,15 +132,27 @@ func (in *Input) Seek(offset int64, whence int) (int64, error) {
 	if in.medium == nil {
 		return 0, in.errNoSeek()
 	}
-	if whence == io.SeekEnd && isDisk(in.info) {
-		if size, ok := diskSize(in.file); ok {
-			offset, whence = size+offset, io.SeekStart
-		}
+	if whence == io.SeekEnd && isDisk(in.info) && in.Size >= 0 {
+		offset, whence = in.start+in.Size+offset, io.SeekStart
 	}
 	if whence == io.SeekStart && offset == in.start {
 		in.count.Store(0)
 	}
 	return in.file.Seek(offset, whence)
+}
+
+// Path returns the name by which it was opened, which is "-" for standard input.
+func (in *Input) Path() string { return cmp.Or(in.path, "-") }
+
+// IsRegular reports whether it is a regular file.
+func (in *Input) IsRegular() bool { return in.info.Mode().IsRegular() }
+
+// HasOtherNames reports whether it is known to have other hard links.
+func (in *Input) HasOtherNames() bool { return in.IsRegular() && otherNames(in.info) > 0 }
+
+func (in *Input) isTerminal() bool {
+	file, ok := in.file.(*os.File)
+	return ok && IsTerminal(file)
 }
 
 func (in *Input) errNoSeek() error {

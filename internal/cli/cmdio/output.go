@@ -34,7 +34,8 @@ type Output struct {
 	Name string // for messages: the quoted path, or "standard output"
 
 	file    *os.File
-	draft   *draft // nil if written directly
+	draft   *draft   // nil if written directly
+	parts   *partSet // in place of both
 	written int64
 	done    bool
 
@@ -221,7 +222,12 @@ func (o *Output) write(p []byte) (n int, err error) {
 		if o.isDevice {
 			piece = piece[:min(len(piece), tapeBlock)]
 		}
-		m, err := o.file.Write(piece)
+		var m int
+		if o.parts != nil {
+			m, err = o.parts.WriteAt(piece, o.written)
+		} else {
+			m, err = o.file.Write(piece)
+		}
 		n += m
 		o.written += int64(m)
 		if err != nil {
@@ -260,6 +266,13 @@ func (o *Output) Finish(err error) error {
 	o.done = true
 	if err == nil && len(o.partial) > 0 {
 		err = errBinary()
+	}
+	if o.parts != nil {
+		defer o.parts.close()
+		if err != nil {
+			return err
+		}
+		return o.parts.commit(o.Name)
 	}
 	if o.draft != nil {
 		defer o.draft.close()

@@ -3,6 +3,7 @@ package cmdio
 import (
 	"io/fs"
 	"os"
+	"slices"
 	"sync"
 	"time"
 
@@ -14,15 +15,16 @@ const (
 	progressTick  = 100 * time.Millisecond
 )
 
-// Progress shows how much of the input has been read, until stop is called,
+// Progress shows how much of the inputs has been read, until stop is called,
 // which erases the bar. Call it after any prompt, and stop it before printing.
 // out is where the command's data goes, or nil if it has none. If out is read
 // back, the bar goes on to show that.
 //
 // There is no bar unless standard error is a terminal, and none if data is
 // typed on the terminal, printed on it, or piped to a program that may use it.
-func (in *Input) Progress(label string, out *Output) (stop func()) {
-	if !IsTerminal(os.Stderr) || os.Getenv("TERM") == "dumb" || IsTerminal(in.file) || out != nil && IsTerminal(out.file) {
+func (s Inputs) Progress(label string, out *Output) (stop func()) {
+	if !IsTerminal(os.Stderr) || os.Getenv("TERM") == "dumb" || slices.ContainsFunc(s, (*Input).isTerminal) ||
+		out != nil && out.parts == nil && IsTerminal(out.file) {
 		return func() {}
 	}
 	if out == nil || out.file == os.Stdout {
@@ -38,7 +40,7 @@ func (in *Input) Progress(label string, out *Output) (stop func()) {
 			if out != nil && out.readBack.total.Load() > 0 {
 				return stage{"adding parity", out.readBack.done.Load(), out.readBack.total.Load()}
 			}
-			return stage{label, in.count.Load(), in.Size}
+			return s.stage(label)
 		})
 	}()
 	erase := sync.OnceFunc(func() {
@@ -50,6 +52,22 @@ func (in *Input) Progress(label string, out *Output) (stop func()) {
 		erase()
 		forget()
 	}
+}
+
+// Progress is [Inputs.Progress] for one input.
+func (in *Input) Progress(label string, out *Output) (stop func()) {
+	return Inputs{in}.Progress(label, out)
+}
+
+func (s Inputs) stage(label string) stage {
+	now, known := stage{label: label}, true
+	for _, in := range s {
+		now.done, now.total, known = now.done+in.count.Load(), now.total+in.Size, known && in.Size >= 0
+	}
+	if !known {
+		now.total = -1
+	}
+	return now
 }
 
 // A stage is one pass of the work, and how far it has come. A total that is not

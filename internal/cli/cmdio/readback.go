@@ -20,6 +20,10 @@ type File interface {
 func (o *Output) File() File {
 	var file File
 	switch {
+	case o.parts != nil:
+		if allowsAnyOrder(o.parts.stem) {
+			file = o.parts
+		}
 	case o.draft != nil:
 		if isOrdinary(o.file) || allowsAnyOrder(o.draft.path) {
 			file = o.file
@@ -57,7 +61,7 @@ func allowsAnyOrder(path string) bool {
 		return false
 	}
 	defer d.close()
-	return takesAnyOrder(d.file)
+	return isOrdinary(d.file) || takesAnyOrder(d.file)
 }
 
 // A syncFile is a File that can be made durable.

@@ -3,7 +3,6 @@ package cmdio
 import (
 	"fmt"
 	"os"
-	"time"
 )
 
 // Replace returns an output that takes the place of a regular file, the input,
@@ -28,7 +27,7 @@ func (in *Input) Replace() (*Output, error) {
 	unchanged := func() (os.FileInfo, error) {
 		now, err := os.Stat(path)
 		if err != nil || !sameContent(in.info, now) {
-			return nil, fmt.Errorf("%s was changed or moved meanwhile, so it is left alone", in.Name)
+			return nil, in.errMoved()
 		}
 		return now, nil
 	}
@@ -45,8 +44,7 @@ func (in *Input) Replace() (*Output, error) {
 			return fileError("keep the access list of", in.Name, err)
 		}
 		out.copyAccess(old, old.Mode())
-		// Some FUSE file systems ignore a request that leaves out one of the times.
-		if err := os.Chtimes(out.draft.handle(), time.Now(), old.ModTime()); err != nil {
+		if err := setModTime(out.draft.handle(), old.ModTime()); err != nil {
 			Warnf("%v", fileError("keep the time of", in.Name, err))
 		}
 		if n := otherNames(old); n > 0 {
@@ -60,4 +58,8 @@ func (in *Input) Replace() (*Output, error) {
 		return err
 	}
 	return out, nil
+}
+
+func (in *Input) errMoved() error {
+	return fmt.Errorf("%s was changed or moved meanwhile, so it is left alone", in.Name)
 }

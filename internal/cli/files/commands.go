@@ -3,6 +3,7 @@
 package files
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"runtime/debug"
@@ -16,8 +17,8 @@ import (
 // Commands lists the commands for files, in the order of the help.
 func Commands() []*cobra.Command {
 	commands := []*cobra.Command{
-		keygenCommand(), encryptCommand(), decryptCommand(), verifyCommand(), repairCommand(),
-		wrapCommand(), unwrapCommand(), damageCommand(), demoCommand(),
+		keygenCommand(), encryptCommand(), decryptCommand(), inspectCommand(), verifyCommand(), repairCommand(),
+		scanCommand(), wrapCommand(), unwrapCommand(), upgradeCommand(), damageCommand(), demoCommand(),
 	}
 	for _, cmd := range commands {
 		cmd.DisableFlagsInUseLine = true
@@ -42,6 +43,8 @@ func oneInput(_ *cobra.Command, args []string) error {
 	return nil
 }
 
+var errOnlyOnce = errors.New("it can be given only once")
+
 // parsedFlag is a flag that is checked as it is read.
 type parsedFlag struct {
 	kind string
@@ -51,18 +54,3 @@ type parsedFlag struct {
 func (f parsedFlag) String() string     { return "" }
 func (f parsedFlag) Type() string       { return f.kind }
 func (f parsedFlag) Set(s string) error { return f.set(strings.TrimSpace(s)) }
-
-// withStreams opens IN and OUT for a command that reads no other file. run must
-// finish the output.
-func withStreams(files *cmdio.Files, args []string, kind cmdio.Kind, run func(*cmdio.Input, *cmdio.Output) error) error {
-	in, err := files.OpenArg(args)
-	if err != nil {
-		return err
-	}
-	defer in.Close()
-	out, err := files.Create(kind)
-	if err != nil {
-		return err
-	}
-	return run(in, out)
-}

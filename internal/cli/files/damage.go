@@ -22,14 +22,18 @@ func damageCommand() *cobra.Command {
 gives the same damage on every system. IN itself is never changed.
 
 Offsets count bytes of IN, and like lengths may end in K, M or G. Rates may be
-written as 0.01, 1e-2 or 1%. To cut the head, use --delete 0:LEN.`,
+written as 0.01, 1e-2 or 1%. To cut the head, use --delete 0:LEN.
+
+A standard file bears about --ber 1.5%, --sectors 15%, or a burst or a cut of 30%
+of its size. A compact one bears 1e-5, 3%, or 12%.`,
 		Example: `  unimod damage --seed 1 --ber 1% -o noisy.um photos.tar.um
   unimod damage --seed 2 --sectors 0.05 --burst 1M:256K --cut 4K photos.tar.um | unimod verify -`,
 		Args: oneInput,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return withStreams(&files, args, cmdio.Binary, func(in *cmdio.Input, out *cmdio.Output) error {
-				stop := in.Progress("damaging", out)
-				stats, err := d.Copy(cmd.Context(), out, in)
+			create := func() (*cmdio.Output, error) { return files.Create(cmdio.Binary) }
+			return choice{}.withOutput(&files, args, create, func(src source, out *cmdio.Output) error {
+				stop := src.Progress("damaging", out)
+				stats, err := d.Copy(cmd.Context(), out, src.Inputs[0])
 				stop()
 				if err := out.Finish(err); err != nil {
 					return err
@@ -71,15 +75,20 @@ func rateFlag(rate *float64) parsedFlag {
 
 func spanFlag(spans *[]channel.Span) parsedFlag {
 	return parsedFlag{"span", func(s string) error {
-		offsetText, lengthText, ok := strings.Cut(s, ":")
-		if !ok {
-			return errors.New("want an offset and a length, such as 1M:4096")
-		}
-		offset, offsetErr := cmdio.ParseSize(offsetText)
-		length, lengthErr := cmdio.ParseSize(lengthText)
-		*spans = append(*spans, channel.Span{Offset: offset, Length: length})
-		return cmp.Or(offsetErr, lengthErr)
+		span, err := parseSpan(s)
+		*spans = append(*spans, span)
+		return err
 	}}
+}
+
+func parseSpan(s string) (channel.Span, error) {
+	offsetText, lengthText, ok := strings.Cut(s, ":")
+	if !ok {
+		return channel.Span{}, errors.New("want an offset and a length, such as 1M:4096")
+	}
+	offset, offsetErr := cmdio.ParseSize(offsetText)
+	length, lengthErr := cmdio.ParseSize(lengthText)
+	return channel.Span{Offset: offset, Length: length}, cmp.Or(offsetErr, lengthErr)
 }
 
 func reportDamage(d channel.Damage, stats channel.DamageStats) {

@@ -1,6 +1,7 @@
 package files
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,44 +18,49 @@ import (
 
 type decrypter struct {
 	keyring
-	salvage bool
+	extraction
 }
 
 func decryptCommand() *cobra.Command {
 	d := &decrypter{keyring: keyring{files: new(cmdio.Files)}}
 	cmd := &cobra.Command{
-		Use:   "decrypt [-i IDENTITY | -j NAME]... [--passphrase-file FILE]\n    [--salvage] [-o OUT] [IN]",
+		Use:   "decrypt [-i IDENTITY | -j NAME]... [--passphrase-file FILE]\n    [--salvage | --range OFF:LEN] [--id ID] [-o OUT] [IN...]",
 		Short: "Decrypt a file, correcting any damage on the way",
 		Long: `Decrypt IN, correcting damage on the way. IN itself is not changed; "unimod
 repair" does that. A plain age file is decrypted too. If a passphrase is needed,
 for the file or for a key, it is asked for on the terminal.
 
+Several inputs are copies and parts of one container, in any order. Each piece
+is taken from whichever has it right, so copies that are each beyond repair may
+still give the file.
+
 Exit status 0 means that the output is exact. If the damage is beyond repair the
 status is 4 and OUT is not written, unless you ask for --salvage.`,
 		Example: `  unimod decrypt -i key.txt -o notes.txt notes.txt.um
   unimod decrypt -i ~/.ssh/id_ed25519 photos.tar.um | tar -x
-  unimod decrypt --passphrase-file pass.txt --salvage -o rescued.mp4 video.um`,
-		Args: oneInput,
+  unimod decrypt --passphrase-file pass.txt --salvage -o rescued.mp4 video.um
+  unimod decrypt -i key.txt -o video.mp4 video.um.*
+  unimod decrypt -i key.txt --range 1G:1M -o clip video.um`,
 		RunE: func(cmd *cobra.Command, args []string) error { return explainKeys(d.run(cmd.Context(), args)) },
 	}
 	flags := cmd.Flags()
 	d.addIdentityFlags(cmd, "use", "IN or a key")
 	flags.Var((*cmdio.PathFlag)(&d.passphraseFile), "passphrase-file", "read the passphrase of IN, or of a key, from `FILE`")
-	flags.BoolVar(&d.salvage, "salvage", false, "write every authentic chunk at its own offset,\nand zeros for the rest")
+	d.addFlags(cmd, "write every authentic chunk at its own offset,\nand zeros for the rest")
 	d.files.AddFlags(cmd)
 	addAgeSpelling(cmd)
 	return cmd
 }
 
 func (d *decrypter) run(ctx context.Context, args []string) error {
-	if err := d.checkWorkFactor(); err != nil {
+	if err := cmp.Or(d.check(), d.checkWorkFactor()); err != nil {
 		return err
 	}
-	in, err := d.files.OpenArg(args)
+	src, err := d.open(d.files, args)
 	if err != nil {
 		return err
 	}
-	defer in.Close()
+	defer src.Close()
 	if err := d.readPassphraseFile(); err != nil {
 		return err
 	}
@@ -72,17 +78,27 @@ func (d *decrypter) run(ctx context.Context, args []string) error {
 		return err
 	}
 
-	open := seal.NewReader
-	if d.salvage {
-		open = seal.NewSalvageReader
-	}
-	r, err := open(ctx, in, identities...)
+	r, err := d.reader(ctx, seal.Set(src.set()), identities)
 	if _, inContainer := errors.AsType[*container.DamageError](err); inContainer {
-		return out.Finish(explainUnextracted(in, err, d.salvage))
+		return out.Finish(d.explain(src, err))
 	} else if err != nil { // there is no salvage without age's header
-		return out.Finish(explainInput(in, d.explainWrongKey(err)))
+		return out.Finish(src.explain(d.explainWrongKey(err)))
 	}
-	return extract("decrypting", in, out, r, d.salvage)
+	return d.extract("decrypting", src, out, r)
+}
+
+func (d *decrypter) reader(ctx context.Context, set seal.Set, identities []age.Identity) (contentReader, error) {
+	switch {
+	case d.span != nil:
+		r, err := set.NewReaderAt(ctx, identities...)
+		if errors.Is(err, errors.ErrUnsupported) {
+			err = cmdio.WithHint(err, "give the binary age file by name, or decrypt all of it")
+		}
+		return rangeReader{r, *d.span}, err
+	case d.salvage:
+		return set.NewSalvageReader(ctx, identities...)
+	}
+	return set.NewReader(ctx, identities...)
 }
 
 // explainWrongKey says what the file wants in place of what it got.

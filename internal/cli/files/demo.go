@@ -68,7 +68,7 @@ func demoInput(files *cmdio.Files, args []string) (name string, plain []byte, er
 // diskDamage picks lost sectors that stay well inside what the file can bear. A
 // small file has few pages, so their loss is not left to chance.
 func diskDamage(intact container.Report) channel.Damage {
-	sectors := max(intact.Tolerance/4/channel.SectorSize, 1)
+	sectors := max(intact.Tolerance/2/channel.SectorSize, 1)
 	d := channel.Damage{Seed: 1, Bursts: []channel.Span{{Offset: 0, Length: sectors * channel.SectorSize}}}
 	if intact.Pages >= 512 {
 		d.SectorRate = 0.01
@@ -111,17 +111,17 @@ func demo(ctx context.Context, w io.Writer, name string, plain []byte) error {
 		return err
 	}
 
-	fmt.Fprint(w, "\n2. Worn flash: flip one bit in a thousand, all over the file\n")
-	if err := run.survive(ctx, channel.Damage{Seed: 1, BitErrorRate: 1e-3}); err != nil {
+	fmt.Fprint(w, "\n2. Worn flash: flip one bit in a hundred, all over the file\n")
+	if err := run.survive(ctx, channel.Damage{Seed: 1, BitErrorRate: 1e-2}); err != nil {
 		return demoFailure(err)
 	}
-	fmt.Fprint(w, "\n3. A failing disk: lose whole sectors, starting with the first\n")
+	fmt.Fprint(w, "\n3. A failing disk: lose a long run of sectors, starting with the first\n")
 	if err := run.survive(ctx, diskDamage(intact)); err != nil {
 		return demoFailure(err)
 	}
 	_, err = fmt.Fprint(w, `
 Both times the recovered file is identical. The secrecy came from age, and the
-correction from the unimodular code. To keep a file of your own:
+correction from the unimodular code under an erasure code. To keep your own file:
 
   unimod keygen -o key.txt
   unimod encrypt -i key.txt -o FILE.um FILE

@@ -49,9 +49,11 @@ func TestEveryJSONFieldIsDocumented(t *testing.T) {
 	page, err := os.ReadFile("../../../docs/cli.md")
 	check(t, err)
 	wrapped, _, _ := unimod(t, nil, "wrap")
-	line, _, _ := unimod(t, wrapped, "verify", "--json", "-")
 	var fields map[string]json.RawMessage
-	check(t, json.Unmarshal(line, &fields))
+	for _, command := range []string{"verify", "scan", "inspect"} {
+		line, _, _ := unimod(t, wrapped, command, "--json", "-")
+		check(t, json.Unmarshal(line, &fields))
+	}
 	for name := range fields {
 		if !strings.Contains(string(page), "`"+name+"`") {
 			t.Errorf("the field %q is not documented", name)

@@ -10,33 +10,38 @@ import (
 	"filippo.io/age"
 	"github.com/spf13/cobra"
 
-	"github.com/unimod-go/unimod/container"
 	"github.com/unimod-go/unimod/internal/cli/cmdio"
 	"github.com/unimod-go/unimod/seal"
 )
 
 type encrypter struct {
 	keyring
-	opts           container.Options
+	to             storer
 	recipientArgs  []string
 	recipientFiles []string
 	prompt         bool
 }
 
 func encryptCommand() *cobra.Command {
-	e := &encrypter{keyring: keyring{files: new(cmdio.Files)}}
+	e := new(encrypter)
+	e.files = &e.to.files
 	cmd := &cobra.Command{
-		Use:   "encrypt (-r RECIPIENT | -R FILE | -i IDENTITY | -j NAME | -p |\n    --passphrase-file FILE)... [--profile NAME] [--parity PERCENT]\n    [--segment SIZE] [-o OUT] [IN]",
+		Use:   "encrypt (-r RECIPIENT | -R FILE | -i IDENTITY | -j NAME | -p |\n    --passphrase-file FILE)... [--profile NAME] [--parity PERCENT]\n    [--segment SIZE] [--split SIZE] [-o OUT] [IN]",
 		Short: "Encrypt a file so that it survives damage",
 		Long: `Encrypt IN with age, and store it with error correction. -r, -R, -i and -j may
 be repeated, and any one of the keys then decrypts the file. A passphrase cannot
 be combined with keys.
 
+The standard profile bears a hole of 30% of the stored file, the loss of 15% of
+its sectors, or 1.5 flipped bits in 100; compact bears 12%, 3%, or 1 in 100,000.
+A pipe gets that for each 32 MiB by itself, so write a large file with -o.
+
 The usual suffix is .um. OUT appears only when it is complete.`,
 		Example: `  unimod encrypt -i key.txt -o notes.txt.um notes.txt
   unimod encrypt -p -o notes.txt.um notes.txt
   unimod encrypt -R ~/.ssh/id_ed25519.pub --profile compact -o video.um video.mp4
-  tar -c photos | unimod encrypt -R recipients.txt -o photos.tar.um`,
+  tar -c photos | unimod encrypt -R recipients.txt -o photos.tar.um
+  unimod encrypt -i key.txt --split 4GB -o video.um video.mp4`,
 		Args: oneInput,
 		RunE: func(cmd *cobra.Command, args []string) error { return explainKeys(e.run(cmd.Context(), args)) },
 	}
@@ -46,8 +51,7 @@ The usual suffix is .um. OUT appears only when it is complete.`,
 	e.addIdentityFlags(cmd, "encrypt to", "an IDENTITY")
 	flags.BoolVarP(&e.prompt, "passphrase", "p", false, "ask for a passphrase, and encrypt with it")
 	flags.Var((*cmdio.PathFlag)(&e.passphraseFile), "passphrase-file", "encrypt with the passphrase in `FILE`")
-	addContainerFlags(cmd, &e.opts)
-	e.files.AddFlags(cmd)
+	e.to.addFlags(cmd)
 	addAgeSpelling(cmd)
 	return cmd
 }
@@ -62,7 +66,7 @@ func (e *encrypter) run(ctx context.Context, args []string) error {
 		return cmdio.WithHint(cmdio.Usagef("nobody to encrypt to"),
 			`give a public key with -r or -R, a key from "unimod keygen" with -i, or -p for a passphrase`)
 	}
-	if err := cmp.Or(e.opts.Validate(), e.checkWorkFactor()); err != nil {
+	if err := cmp.Or(e.to.check(), e.checkWorkFactor()); err != nil {
 		return cmdio.WithCode(cmdio.Usage, err)
 	}
 	direct, err := e.parseRecipients(e.recipientArgs)
@@ -87,11 +91,11 @@ func (e *encrypter) run(ctx context.Context, args []string) error {
 	}
 
 	// Everything that may be refused is checked before the user has to type.
-	out, err := e.files.Create(cmdio.Binary)
+	out, err := e.to.create()
 	if err != nil {
 		return err
 	}
-	return store(ctx, "encrypting", in, out, e.opts, func(ctx context.Context, t target) (storeWriter, error) {
+	return e.to.store(ctx, "encrypting", cmdio.Inputs{in}, in, out, func(ctx context.Context, t target) (storeWriter, error) {
 		if !withKeys {
 			return e.passphraseWriter(ctx, t)
 		}

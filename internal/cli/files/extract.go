@@ -18,10 +18,10 @@ type contentReader interface {
 	Report() seal.Report
 }
 
-// extract copies r, which reads in, to out, and tells the user what was
+// extract copies r, which reads src, to out, and tells the user what was
 // corrected or lost.
-func extract(label string, in *cmdio.Input, out *cmdio.Output, r contentReader, salvage bool) error {
-	stop := in.Progress(label, out)
+func (e *extraction) extract(label string, src source, out *cmdio.Output, r contentReader) error {
+	stop := src.Progress(label, out)
 	_, err := r.WriteTo(out)
 	stop()
 	report := r.Report()
@@ -31,40 +31,83 @@ func extract(label string, in *cmdio.Input, out *cmdio.Output, r contentReader, 
 			return err
 		}
 		if report.Padding > 0 {
-			cmdio.Notef("%s is padded with %s after its end; nothing is lost, and the output is exact", in.Name, cmdio.Count(report.Padding, "zero byte"))
+			cmdio.Notef("%s is padded with %s after its end; nothing is lost, and the output is exact", src.Name(), cmdio.Count(report.Padding, "zero byte"))
 		}
-		if c := report.Container; c != nil && c.Status() != container.Intact {
-			cmdio.Notef("%s is damaged, and the output is exact: corrected %s", in.Name, describeDamage(*c))
-			cmdio.Hintf(`run "unimod repair" on it, before more damage adds up`)
+		if c := report.Container; c != nil {
+			src.reportExact(*c, e.span != nil)
 		}
 		return nil
-	case salvage && isDamage(err) && report.Size > lostBytes(report.Lost):
+	case e.salvage && isDamage(err) && report.Size > lostBytes(r):
+		lost := lostBytes(r)
 		if err := out.Finish(r.Close()); err != nil {
 			return err
 		}
-		return reportSalvage(in, report, err)
+		return src.reportSalvage(report, lost, err)
 	}
 	// r stays open: its read-ahead may be waiting on a stalled pipe, and the
 	// process is about to exit.
-	return out.Finish(explainUnextracted(in, err, salvage))
+	return out.Finish(e.explain(src, err))
 }
 
-// explainUnextracted is [explainDamage] for a command that has --salvage.
-func explainUnextracted(in *cmdio.Input, err error, salvage bool) error {
+// reportExact tells what was wrong with inputs that gave the exact content. It never
+// calls them intact, since not every page was read.
+func (s source) reportExact(r container.Report, partial bool) {
+	s.tell(r)
+	missing := s.missing(r)
 	switch {
-	case salvage:
-		return explainDamage(in, err, "nothing could be salvaged")
-	case errors.Is(err, seal.ErrPadded):
-		return explainDamage(in, err, "tapes and some mounts do that, and nothing is lost: --salvage writes all of it")
+	case partial && (r.EndLost || r.Truncated):
+		cmdio.Notef("%s is truncated; the range is exact", s.Name())
+	case r.Status() == container.Intact:
+	case missing != "":
+		cmdio.Notef("the output is exact, though these are missing: %s", missing)
+		cmdio.Hintf(`"unimod repair --split SIZE -o NEW" with the same files writes a full set`)
+	case len(r.Inputs) > 1:
+		cmdio.Notef("there is damage, and the output is exact")
+		cmdio.Hintf(`run "unimod repair" on the same files, before more damage adds up`)
+	default:
+		damage := describeDamage(r)
+		if r.WrongBytes > 0 {
+			damage = "corrected " + damage
+		}
+		cmdio.Notef("%s is damaged, and the output is exact: %s", s.Name(), damage)
+		if r.UncheckedPages > 0 {
+			cmdio.Notef("the parity was not read, and may be damaged too")
+		}
+		cmdio.Hintf(`run "unimod repair" on it, before more damage adds up`)
 	}
-	return explainDamage(in, err, "--salvage writes the parts that survive")
 }
 
-func reportSalvage(in *cmdio.Input, report seal.Report, cause error) error {
-	lost := lostBytes(report.Lost)
+// tell writes on standard error what the inputs gave, and what else they hold.
+func (s source) tell(r container.Report) {
+	if len(r.Inputs) > 1 {
+		cmdio.Notef("read %s of the container %s", cmdio.Count(int64(len(r.Inputs)), "file"), r.ID)
+		s.printInputs(os.Stderr, r)
+	}
+	s.mention(r)
+}
+
+// explain is [source.explainDamage] for a command that has --salvage.
+func (e *extraction) explain(src source, err error) error {
+	switch {
+	case e.salvage:
+		return src.explainDamage(err, "nothing could be salvaged")
+	case errors.Is(err, seal.ErrPadded):
+		return src.explainDamage(err, "tapes and some mounts do that, and nothing is lost: --salvage writes all of it")
+	}
+	return src.explainDamage(err, "--salvage writes the parts that survive")
+}
+
+func (s source) reportSalvage(report seal.Report, lost int64, cause error) error {
+	c := report.Container
+	if c != nil {
+		s.tell(*c)
+	}
 	summary := "salvaged " + cmdio.Count(report.Size-lost, "byte")
 	if lost > 0 {
 		summary += "; " + cmdio.Number(lost) + " are zeros in place of lost data"
+	}
+	if covered := total(report.Lost); covered > lost {
+		summary += fmt.Sprintf("; the losses are too many to list, so these ranges also cover %s that were saved", cmdio.Count(covered-lost, "byte"))
 	}
 	cmdio.Notef("%s", summary)
 	printLost(os.Stderr, "  lost: ", report.Lost, len(report.Lost))
@@ -72,13 +115,13 @@ func reportSalvage(in *cmdio.Input, report seal.Report, cause error) error {
 		fmt.Fprintf(os.Stderr, "  lost: everything from byte %d on\n", report.Size)
 	}
 	// The container counts in the age file, whose offsets would confuse here.
-	if c := report.Container; c != nil && (len(c.Lost) > 0 || c.EndLost) {
-		cause = errors.New("damaged beyond repair")
-		if c.Truncated {
+	if c != nil && (len(c.Lost) > 0 || c.EndLost) {
+		if cause = errors.New("damaged beyond repair"); c.Truncated {
 			cause = fmt.Errorf("damaged beyond repair, and %s", describeTruncation(*c))
 		}
+		cause = cmdio.WithHint(cause, s.remedies(*c)...)
 	}
-	return cmdio.WithCode(cmdio.Damaged, fmt.Errorf("%s: %w", in.Name, cause))
+	return cmdio.WithCode(cmdio.Damaged, fmt.Errorf("%s: %w", s.Name(), cause))
 }
 
 func isDamage(err error) bool {
@@ -87,7 +130,16 @@ func isDamage(err error) bool {
 	return inContainer || inAge
 }
 
-func lostBytes(ranges []container.Range) (n int64) {
+// lostBytes counts the zeros that r gave for lost bytes. A container's ranges may be
+// merged, and then cover more; the lost chunks of an age file are listed exactly.
+func lostBytes(r contentReader) int64 {
+	if u, ok := r.(unwrapped); ok {
+		return u.Reader.Report().LostBytes
+	}
+	return total(r.Report().Lost)
+}
+
+func total(ranges []container.Range) (n int64) {
 	for _, r := range ranges {
 		n += r.Length
 	}

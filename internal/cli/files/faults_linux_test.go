@@ -195,9 +195,11 @@ func (b *bench) damaged() []byte {
 	return damaged
 }
 
-func TestKillAtAnyPointOfRepair(t *testing.T) {
+func (b *bench) shifted() []byte { return slices.Insert(b.damaged(), 100, 0) }
+
+func TestKillAtAnyPointOfARewrite(t *testing.T) {
 	b := newBench(t)
-	damaged := b.damaged()
+	damaged := b.shifted()
 	b.killSomewhere("repair out", func() { b.write("out", damaged) }, func() {
 		if now := b.read("out"); !bytes.Equal(now, damaged) && !bytes.Equal(now, b.stored) {
 			t.Fatal("the file is neither as it was nor repaired")
@@ -205,20 +207,120 @@ func TestKillAtAnyPointOfRepair(t *testing.T) {
 	})
 }
 
+func TestKillAtAnyPointOfAPatch(t *testing.T) {
+	b := newBench(t)
+	damaged := slices.Clone(b.stored[:len(b.stored)-9000])
+	for i := 0; i < len(damaged); i += 9001 {
+		damaged[i]++
+	}
+	b.killSomewhere("repair out", func() { b.write("out", damaged) }, func() {
+		now := b.read("out")
+		for i, c := range now {
+			if c != b.stored[i] && (i >= len(damaged) || c != damaged[i]) || len(now) < len(damaged) {
+				t.Fatalf("byte %d is worse than before", i)
+			}
+		}
+	})
+	if !bytes.Equal(b.read("out"), b.stored) {
+		t.Error("the file is not repaired")
+	}
+}
+
+func TestPatchKeepsTheFileAndItsTime(t *testing.T) {
+	b := newBench(t)
+	path := filepath.Join(b.dir, "out")
+	b.write("out", b.damaged())
+	check(t, errors.Join(os.Chtimes(path, time.Time{}, time.Unix(1e9, 123456789)), os.Chmod(path, 0o440)))
+	before, err := os.Stat(path)
+	check(t, err)
+
+	holder, err := os.Open(path)
+	check(t, errors.Join(err, unix.Flock(int(holder.Fd()), unix.LOCK_SH)))
+	if text, err := b.command("repair out").CombinedOutput(); err == nil || !bytes.Contains(text, []byte("locked")) || !bytes.Equal(b.read("out"), b.damaged()) {
+		t.Errorf("a locked file: %v: %s", err, text)
+	}
+	check(t, holder.Close())
+
+	// There is no room for a second copy.
+	if text, err := b.shell("ulimit -f 500 && exec unimod repair out").CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, text)
+	}
+	after, err := os.Stat(path)
+	check(t, err)
+	if !os.SameFile(before, after) || !after.ModTime().Equal(before.ModTime()) || after.Mode() != before.Mode() || !bytes.Equal(b.read("out"), b.stored) {
+		t.Errorf("before %+v, after %+v", before, after)
+	}
+}
+
+func (b *bench) shell(script string) *exec.Cmd {
+	cmd := exec.CommandContext(b.Context(), "bash", "-c", script)
+	cmd.Dir = b.dir
+	return cmd
+}
+
 // A limit on file size makes writes fail part of the way, as a full disk does.
 func TestFullDisk(t *testing.T) {
 	b := newBench(t)
-	damaged := b.damaged()
+	damaged := b.shifted()
 	b.write("out", damaged)
-	for _, args := range []string{"encrypt -i key -o new plain", "decrypt -i key -f -o out file.um", "repair out", "wrap -o new --segment 64K /dev/zero"} {
-		cmd := exec.Command("sh", "-c", "ulimit -f 500 && exec unimod "+args)
-		cmd.Dir = b.dir
+	b.write("large", make([]byte, 20<<20))
+	for args, kiB := range map[string]int{
+		"encrypt -i key -o new plain": 250, "decrypt -i key -f -o out file.um": 250, "repair out": 250,
+		"wrap -o new --segment 64K /dev/zero": 250, "wrap --split 1M -o new plain": 250,
+		// These have room for the data, and fail in the parity pass.
+		"wrap -f -o out large": 40 << 10, "wrap --split 44M -o new large": 40 << 10,
+	} {
+		cmd := b.shell(fmt.Sprintf("ulimit -f %d && exec unimod %s", kiB, args))
 		text, _ := cmd.CombinedOutput()
 		if cmd.ProcessState.ExitCode() != 1 || !strings.Contains(string(text), "file too large") || !bytes.Equal(b.read("out"), damaged) {
 			t.Errorf("%s: %v: %s", args, cmd.ProcessState, text)
 		}
-		b.wantOnly("out")
+		b.wantOnly("out", "large")
 	}
+}
+
+func TestManyPartsTakeFewDescriptors(t *testing.T) {
+	b := newBench(t)
+	b.write("large", slices.Concat(b.plain, b.plain))
+	text, err := b.shell(`set -e; ulimit -n 100
+		unimod wrap --split 8K -o part large
+		cat part.* >joined
+		unimod verify joined
+		test -e part.0001 -a -e part.1000
+		for n in $(seq -w 1 20 1000); do printf oops | dd of=part.$n bs=1 seek=900 conv=notrunc status=none; done
+		unimod unwrap $(ls -r part.*) | cmp - large
+		unimod repair part.*
+		cat part.* | cmp - joined`).CombinedOutput()
+	if err != nil || bytes.Count(text, []byte("\n")) > 60 {
+		t.Errorf("%v: %s", err, text)
+	}
+}
+
+func TestKillWhileSplittingLeavesNoPart(t *testing.T) {
+	b := newBench(t)
+	for _, sig := range []syscall.Signal{syscall.SIGINT, syscall.SIGKILL} {
+		cmd := b.command("wrap --segment 64K --split 100K -o new")
+		stdin, err := cmd.StdinPipe()
+		check(t, errors.Join(err, cmd.Start()))
+		_, err = stdin.Write(b.plain) // more than a pipe holds
+		check(t, errors.Join(err, cmd.Process.Signal(sig)))
+		wantDeath(t, cmd, sig)
+		if sig == syscall.SIGKILL { // the next run clears up
+			check(t, b.command("wrap --split 100K -o new").Run())
+			check(t, os.Remove(filepath.Join(b.dir, "new.001")))
+		}
+		b.wantOnly()
+	}
+}
+
+func TestNoRoomNamesTheRemedy(t *testing.T) {
+	b := newBench(t)
+	cmd := b.shell(`head -c 130M /dev/zero | unimod wrap --profile compact -o large &&
+		unimod damage --seed 1 --burst 1M:1M large | TMPDIR=missing unimod unwrap -o out`)
+	if text, _ := cmd.CombinedOutput(); cmd.ProcessState.ExitCode() != 1 || !bytes.Contains(text, []byte("or set TMPDIR")) {
+		t.Errorf("%v: %s", cmd.ProcessState, text)
+	}
+	b.wantOnly("large")
 }
 
 func TestClosedPipe(t *testing.T) {

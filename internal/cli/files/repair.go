@@ -1,11 +1,9 @@
 package files
 
 import (
-	"bytes"
 	"context"
-	"fmt"
-	"io"
 	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -14,121 +12,152 @@ import (
 	"github.com/unimod-go/unimod/internal/cli/cmdio"
 )
 
+type repairer struct {
+	choice
+	files cmdio.Files
+	split splitter
+	worst cmdio.Code
+}
+
 func repairCommand() *cobra.Command {
-	var files cmdio.Files
+	var r repairer
 	cmd := &cobra.Command{
-		Use:   "repair FILE... | -o OUT FILE",
+		Use:   "repair FILE... | [--id ID] [--split SIZE] -o OUT FILE...",
 		Short: "Restore a damaged file byte for byte; needs no key",
-		Long: `Restore FILE to the bytes that were first written, parity and headers too. It
-needs no key.
+		Long: `Restore each FILE to the bytes that were first written, parity and headers too.
+It needs no key. Copies and parts of one container help each other, so name all
+that you have.
 
-Without -o the repaired copy replaces FILE in one step, and keeps its mode, owner,
-modification time and extended attributes. That needs room for a second copy. A
-file that is intact, or beyond repair (exit status 4), is left untouched.
-Several files are repaired one by one, and a failure does not stop the rest.
+Only the damaged pages are rewritten, which needs no room and is safe to
+interrupt. If pages have moved, a repaired copy replaces FILE in one step. Either
+way it keeps its mode, owner, modification time and extended attributes. A file
+that is intact, or beyond repair (exit status 4), is left untouched, and a
+failure does not stop the rest.
 
-If the disk is failing, use -o to another disk: FILE is then read only once.`,
+With -o the files are only read, and give one whole container. Use that, to
+another disk, if the disk is failing.`,
 		Example: `  unimod repair photos.tar.um
-  unimod repair backups/*.um
-  unimod repair -o photos.tar.um /media/old-disk/photos.tar.um`,
+  unimod repair backups/*.um /media/usb/*.um
+  unimod repair -o photos.tar.um /media/old-disk/photos.tar.um
+  unimod repair -o whole.um photos.tar.um.0*`,
 		Args: needFiles,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if files.Out == "" && !slices.Contains(args, "-") {
-				return repairEach(cmd.Context(), &files, args)
+			if r.files.Out == "" && r.split.size == 0 && !slices.Contains(args, "-") {
+				return r.inPlace(cmd.Context(), args)
 			}
-			if len(args) > 1 {
-				return cmdio.WithHint(cmdio.Usagef("got %d input files, and there is one output", len(args)),
-					`without -o and "-", each file is repaired in place`)
-			}
-			return withStreams(&files, args, cmdio.Binary, func(in *cmdio.Input, out *cmdio.Output) error {
-				return repair(cmd.Context(), in, out)
-			})
+			return r.toOutput(cmd.Context(), args)
 		},
 	}
-	files.AddFlags(cmd)
-	cmd.Flags().Lookup("output").Usage = "write to `OUT`, and leave FILE as it is"
+	r.addFlag(cmd)
+	r.split.addFlag(cmd)
+	r.files.AddFlags(cmd)
+	cmd.Flags().Lookup("output").Usage = "write to `OUT`, and leave each FILE as it is"
 	return cmd
 }
 
-func repair(ctx context.Context, in *cmdio.Input, out *cmdio.Output) error {
-	stop := in.Progress("repairing", out)
-	report, err := container.Repair(ctx, out, in)
+func (r *repairer) toOutput(ctx context.Context, paths []string) error {
+	if r.files.Out == "" && r.split.size == 0 && len(paths) > 1 {
+		return cmdio.WithHint(cmdio.Usagef("standard input cannot be repaired in place"), "name an output with -o")
+	}
+	create := func() (*cmdio.Output, error) { return r.split.create(&r.files) }
+	return r.withOutput(&r.files, paths, create, func(src source, out *cmdio.Output) error {
+		report, err := src.repairTo(ctx, out)
+		if err != nil {
+			return err
+		}
+		src.tell(report)
+		switch damage := describeDamage(report); {
+		case report.Status() == container.Intact && len(paths) == 1 && src.id == "":
+			cmdio.Notef("%s is intact", src.Name())
+		case report.DamagedPages == 0 && len(report.Damaged) == 0 || damage == "":
+			cmdio.Notef("wrote the whole container to %s", out.Name)
+		default:
+			cmdio.Notef("repaired %s: %s", out.Name, damage)
+		}
+		r.split.report(ctx, out)
+		return nil
+	})
+}
+
+// repairTo writes the whole container to out, and finishes it.
+func (s source) repairTo(ctx context.Context, out *cmdio.Output) (container.Report, error) {
+	stop := s.Progress("repairing", out)
+	report, err := s.set().Repair(ctx, out)
 	stop()
 	if err != nil {
-		return out.Finish(explainUnrepaired(in, err))
+		err = s.explainUnrepaired(err)
 	}
-	if err := out.Finish(nil); err != nil {
-		return err
-	}
-	if report.Status() == container.Intact {
-		cmdio.Notef("%s is intact", in.Name)
-	} else {
-		cmdio.Notef("repaired %s: %s", out.Name, describeDamage(report))
-	}
-	return nil
+	return report, out.Finish(err)
 }
 
-func explainUnrepaired(in *cmdio.Input, err error) error {
-	return explainDamage(in, err, `"unimod decrypt --salvage" or "unimod unwrap --salvage" writes the parts that survive`)
+func (s source) explainUnrepaired(err error) error {
+	return s.explainDamage(err, `"unimod decrypt --salvage" or "unimod unwrap --salvage" writes the parts that survive`)
 }
 
-func repairEach(ctx context.Context, files *cmdio.Files, paths []string) error {
-	worst := cmdio.OK
-	for _, path := range paths {
-		files.Next()
-		err := repairInPlace(ctx, files, path)
-		if ctx.Err() != nil {
-			return ctx.Err()
+func (r *repairer) inPlace(ctx context.Context, paths []string) error {
+	for _, group := range r.group(ctx, paths) {
+		r.files.Next()
+		src, err := r.open(&r.files, group)
+		faults := []error{err}
+		if err == nil {
+			faults = mend(ctx, src, r.files.Force)
+			src.Close()
 		}
+		if ctx.Err() != nil {
+			break
+		}
+		r.fail(faults...)
+	}
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	return cmdio.Exit(r.worst)
+}
+
+func (r *repairer) fail(faults ...error) {
+	for _, err := range faults {
 		cmdio.PrintError(os.Stderr, err)
-		worst = worse(worst, cmdio.ExitCode(err))
+		r.worst = worse(r.worst, cmdio.ExitCode(err))
 	}
-	return cmdio.Exit(worst)
 }
 
-// repairInPlace verifies first, so that a file that needs no repair, or cannot
-// have one, costs no writes and may sit on a full or read-only disk.
-func repairInPlace(ctx context.Context, files *cmdio.Files, path string) error {
-	// This comes first because opening a FIFO waits for its writer.
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
-		return cmdio.WithHint(cmdio.Usagef("%s is not a regular file, so it cannot be repaired in place", cmdio.Quote(path)), "name an output with -o")
+// group sorts the files by container, in the order in which they were named. A file
+// whose container is not plain stays by itself, and its repair will say why.
+func (r *repairer) group(ctx context.Context, paths []string) (groups [][]string) {
+	byID, seen := map[string]int{}, map[string]bool{}
+	for _, path := range paths {
+		// This comes first because opening a FIFO waits for its writer.
+		if info, err := os.Stat(path); err == nil && !cmdio.CanPatch(info) && !info.IsDir() {
+			r.fail(cmdio.WithHint(cmdio.Usagef("%s is not a regular file or a disk, so it cannot be repaired in place", cmdio.Quote(path)), "name an output with -o"))
+			continue
+		}
+		if target, err := filepath.EvalSymlinks(path); err == nil {
+			if target, err = filepath.Abs(target); err == nil && seen[target] {
+				continue
+			}
+			seen[target] = true
+		}
+		id := ""
+		if len(paths) > 1 && ctx.Err() == nil {
+			id = r.identify(ctx, path)
+		}
+		if i, ok := byID[id]; ok && id != "" {
+			groups[i] = append(groups[i], path)
+		} else {
+			byID[id], groups = len(groups), append(groups, []string{path})
+		}
 	}
-	in, err := files.Open(path)
-	if err != nil {
-		return err
-	}
-	defer in.Close()
-	report, err := verifyInput(ctx, in)
-	switch {
-	case err != nil:
-		return err
-	case report.Status() == container.Intact:
-		cmdio.Notef("%s is intact, and is left untouched", in.Name)
-		return nil
-	case report.Status() != container.Repairable:
-		return explainUnrepaired(in, &container.DamageError{Report: report})
-	case holdsMore(in.Head(), report) && !files.Force:
-		return cmdio.WithHint(cmdio.WithCode(cmdio.Damaged,
-			fmt.Errorf("%s seems to be an archive or disk image with a unimod file inside: repairing it in place would drop its other %s",
-				in.Name, cmdio.Size(report.StoredSize-report.ExpectedSize))),
-			"take the unimod file out with -o, or add --force if the rest is rubbish")
-	}
-	if _, err := in.Seek(0, io.SeekStart); err != nil {
-		return err
-	}
-	out, err := in.Replace()
-	if err != nil {
-		return cmdio.WithHint(err, "write the repaired file elsewhere with -o")
-	}
-	return repair(ctx, in, out)
+	return groups
 }
 
-// holdsMore reports whether the bytes around a container look like somebody's
-// data rather than damage: the file is a tar or zip archive, or most of it, and
-// more than any padding, is something else.
-func holdsMore(head []byte, r container.Report) bool {
-	const tarMagicAt, padding = 257, 16 << 20
-	extra := r.StoredSize - r.ExpectedSize
-	isArchive := bytes.HasPrefix(head, []byte("PK\x03\x04")) || bytes.HasPrefix(head[min(len(head), tarMagicAt):], []byte("ustar"))
-	return extra > 0 && isArchive || extra > max(r.ExpectedSize, padding)
+// identify returns the id of the container that a file belongs to, or "".
+func (r *repairer) identify(ctx context.Context, path string) string {
+	src, err := r.open(new(cmdio.Files), []string{path})
+	if err != nil {
+		return ""
+	}
+	defer src.Close()
+	defer src.Progress("reading", nil)()
+	report, _ := src.describe(ctx) // after an error it has no id
+	return report.ID
 }

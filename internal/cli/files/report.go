@@ -12,45 +12,78 @@ import (
 )
 
 // printReport writes what verify found in one file.
-func printReport(w io.Writer, name string, r container.Report, withMap bool) {
+func (s source) printReport(w io.Writer, r container.Report, withMap bool) {
 	row := func(label, text string) { printRow(w, label, text) }
-	switch r.Status() {
-	case container.Intact:
-		fmt.Fprintf(w, "%s: intact\n", name)
-	case container.Repairable:
-		fmt.Fprintf(w, "%s: damaged, fully repairable\n", name)
-	default:
-		fmt.Fprintf(w, "%s: damaged beyond repair\n", name)
-	}
+	fmt.Fprintf(w, "%s: %s\n", s.Name(), describeStatus(r))
 	if r.Version == 0 { // the code is unknown, and so are the pages
 		r.MissingPages, r.DamagedPages = 0, 0
 		row("damage", strings.TrimSuffix("no page header can be read; "+describeDamage(r), "; "))
 		return
 	}
-	atLeast := ""
-	if r.EndLost {
-		atLeast = "at least "
-	}
-	row("content", fmt.Sprintf("%s%s, stored in %s", atLeast, cmdio.Size(r.Size), cmdio.Size(r.StoredSize)))
-	row("code", fmt.Sprintf("%s profile, %d+%d shards, %s", r.Profile, r.DataShards, r.ParityShards, cmdio.Count(int64(r.Segments), "segment")))
-	row("tolerance", fmt.Sprintf("any one run of %s (%s) a segment, if intact",
-		cmdio.Count(r.Tolerance, "byte"), cmdio.Count(r.Tolerance/channel.SectorSize, "sector")))
+	printShape(w, r)
 	row("margin", describeMargin(r))
+	s.printInputs(w, r)
 	if r.Status() == container.Intact {
 		return
 	}
-	row("damage", describeDamage(r))
-	if r.SecondContainer != 0 {
-		row("ambiguous", fmt.Sprintf("two containers meet at byte %d; split the file there", r.SecondContainer))
+	if damage := describeDamage(r); damage != "" {
+		row("damage", damage)
 	}
-	const lostLabel, listed = "  lost       content ", 10
+	if missing := s.missing(r); missing != "" {
+		row("missing", strings.ReplaceAll(missing, ", ", "; "))
+	}
+	if r.SecondContainer != 0 {
+		row("ambiguous", fmt.Sprintf("two containers meet at byte %d; ids %s", r.SecondContainer, strings.Join(ids(r), "; ")))
+	}
+	const lostLabel = "  lost       content "
 	printLost(w, lostLabel, r.Lost, listed)
 	if r.EndLost {
 		fmt.Fprintf(w, "%sfrom byte %d on\n", lostLabel, r.Size)
 	}
-	if withMap && len(r.Damaged) > 0 {
+	if withMap && len(r.Inputs) < 2 && len(r.Damaged) > 0 {
 		printMap(w, r)
 	}
+}
+
+func describeStatus(r container.Report) string {
+	switch {
+	case r.Status() == container.Intact:
+		return "intact"
+	case r.Status() == container.Repairable:
+		return "damaged, fully repairable"
+	case r.SecondContainer != 0 && len(r.Lost) == 0 && !r.EndLost:
+		return "ambiguous"
+	}
+	return "damaged beyond repair"
+}
+
+// printShape writes the sizes of a container, and what it bears.
+func printShape(w io.Writer, r container.Report) {
+	size := cmdio.Size(r.Size)
+	if r.EndLost {
+		size = "at least " + size
+	}
+	if r.EndLost && r.Size == 0 {
+		size = "of unknown size"
+	}
+	stored := r.StoredSize
+	if len(r.Inputs) > 1 || r.TrailingBytes > 0 || len(r.Inputs) == 0 && !r.Truncated && !r.EndLost {
+		stored = r.ExpectedSize
+	}
+	printRow(w, "content", size+", stored in "+cmdio.Size(stored))
+	if r.DataShards == 0 { // only the pages at the end tell
+		printRow(w, "code", r.Profile.String()+" profile")
+		return
+	}
+	layout, each := "protected as a whole", ""
+	if r.Segments > 1 || r.EndLost {
+		layout, each = cmdio.Count(int64(r.Segments), "segment"), " a segment"
+	}
+	printRow(w, "code", fmt.Sprintf("%s profile, %d+%d shards, %s", r.Profile, r.DataShards, r.ParityShards, layout))
+	if each == "" {
+		each = fmt.Sprintf(" (%d%% of the file)", r.Tolerance/max(r.ExpectedSize/100, 1))
+	}
+	printRow(w, "tolerance", fmt.Sprintf("any one run of %s%s, if intact", cmdio.Count(r.Tolerance, "byte"), each))
 }
 
 // printRow writes a labelled line of a report. A long list is folded at its semicolons.
@@ -73,10 +106,15 @@ func describeMargin(r container.Report) string {
 		return "exhausted"
 	case r.Status() == container.Intact:
 		return "0% used"
-	case r.Margin < 0.01:
-		return "under 1% used in the worst segment"
 	}
-	return fmt.Sprintf("about %.0f%% used in the worst segment", math.Ceil(100*r.Margin))
+	where := ""
+	if r.Segments > 1 {
+		where = " in the worst segment"
+	}
+	if r.Margin < 0.01 {
+		return "under 1% used" + where
+	}
+	return fmt.Sprintf("about %.0f%% used%s", math.Ceil(100*r.Margin), where)
 }
 
 // describeDamage lists what is wrong with a file that is not intact.
@@ -91,11 +129,15 @@ func describeDamage(r container.Report) string {
 	if r.UnreadableBytes > 0 {
 		parts = append(parts, cmdio.Count(r.UnreadableBytes, "unreadable byte"))
 	}
-	if r.Truncated {
+	switch extra := r.StoredSize - r.ExpectedSize; {
+	case len(r.Inputs) > 1: // their sizes add up to nothing that matters
+	case r.Truncated:
 		parts = append(parts, describeTruncation(r))
-	} else if extra := r.StoredSize - r.ExpectedSize; extra > 0 && !r.EndLost {
+	case len(r.Inputs) == 1 && r.Inputs[0].TextMode != "":
+		parts = append(parts, "line ends turned from "+r.Inputs[0].TextMode)
+	case extra > 0 && !r.EndLost:
 		parts = append(parts, cmdio.Count(extra, "extra byte"))
-	} else if extra < 0 {
+	case extra < 0:
 		parts = append(parts, cmdio.Count(-extra, "byte")+" too few")
 	}
 	if r.DamagedPages > 0 {

@@ -3,6 +3,7 @@ package files_test
 import (
 	"bytes"
 	"cmp"
+	"encoding/json"
 	"errors"
 	"io"
 	"os"
@@ -18,6 +19,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/unimod-go/unimod/internal/cli"
+	"github.com/unimod-go/unimod/internal/cli/cmdio"
 	"github.com/unimod-go/unimod/internal/cli/cmdio/cmdtest"
 )
 
@@ -39,6 +41,17 @@ func params(dir string) testscript.Params {
 	p.Cmds["join"] = join
 	p.Cmds["salvaged"] = salvaged
 	p.Cmds["prefix"] = prefix
+	p.Cmds["overlay"] = overlay
+	p.Cmds["slice"] = slice
+	p.Cmds["replace"] = replace
+	p.Cmds["capture"] = capture
+	stored, _ := filepath.Abs("../../../seal/testdata") // if this fails, so do the scripts that use it
+	setup := p.Setup
+	p.Setup = func(env *testscript.Env) error {
+		env.Setenv("STORED", stored)
+		env.Setenv("PATH", env.Getenv("PATH")+string(filepath.ListSeparator)+"/usr/sbin")
+		return setup(env)
+	}
 	return p
 }
 
@@ -103,6 +116,38 @@ func join(ts *testscript.TestScript, _ bool, args []string) {
 		all = append(all, ts.ReadFile(name)...)
 	}
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), all, 0o666))
+}
+
+// overlay OUT OLD NEW writes NEW over the start of OLD.
+func overlay(ts *testscript.TestScript, _ bool, args []string) {
+	data := []byte(ts.ReadFile(args[1]))
+	copy(data, ts.ReadFile(args[2]))
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), data, 0o666))
+}
+
+// slice PART WHOLE FROM TO requires that PART is those bytes of WHOLE.
+func slice(ts *testscript.TestScript, _ bool, args []string) {
+	from, fromErr := cmdio.ParseSize(args[2])
+	to, toErr := cmdio.ParseSize(args[3])
+	ts.Check(errors.Join(fromErr, toErr))
+	if part := ts.ReadFile(args[0]); part != ts.ReadFile(args[1])[from:to] {
+		ts.Fatalf("%s (%d bytes) is not that slice of %s", args[0], len(part), args[1])
+	}
+}
+
+// replace OUT IN OLD NEW replaces every OLD, in which Go's escapes may be used.
+func replace(ts *testscript.TestScript, _ bool, args []string) {
+	from, fromErr := strconv.Unquote(`"` + args[2] + `"`)
+	to, toErr := strconv.Unquote(`"` + args[3] + `"`)
+	ts.Check(errors.Join(fromErr, toErr))
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(strings.ReplaceAll(ts.ReadFile(args[1]), from, to)), 0o666))
+}
+
+// capture VAR puts in VAR the first id in the JSON that the last command printed.
+func capture(ts *testscript.TestScript, _ bool, args []string) {
+	var line struct{ ID string }
+	ts.Check(json.NewDecoder(strings.NewReader(ts.ReadFile("stdout"))).Decode(&line))
+	ts.Setenv(args[0], line.ID)
 }
 
 // prefix PART WHOLE requires that PART is some, and not all, of the start of WHOLE.

@@ -15,10 +15,21 @@ import (
 	"github.com/unimod-go/unimod/seal"
 )
 
-// addContainerFlags gives cmd the flags that shape a new container.
-func addContainerFlags(cmd *cobra.Command, opts *container.Options) {
+// A storer is the flags that shape a new container, and say where it goes.
+type storer struct {
+	files cmdio.Files
+	opts  container.Options
+	split splitter
+}
+
+func (s *storer) check() error { return cmdio.WithCode(cmdio.Usage, s.opts.Validate()) }
+
+func (s *storer) create() (*cmdio.Output, error) { return s.split.create(&s.files) }
+
+func (s *storer) addFlags(cmd *cobra.Command) {
+	opts := &s.opts
 	cmd.Flags().Var(parsedFlag{"string", func(s string) error { return opts.Profile.UnmarshalText([]byte(s)) }},
-		"profile", "`NAME` is standard (2.2 times the size; the default)\nor compact (1.2 times; weak against flipped bits)")
+		"profile", "`NAME` is standard (under 2.25 times the size; the default)\nor compact (under 1.2 times; weak against flipped bits)")
 	cmd.Flags().Var(parsedFlag{"int", func(s string) (err error) {
 		// Options takes zero for the default, but whoever types it means none.
 		if opts.Parity, err = strconv.Atoi(strings.TrimSuffix(s, "%")); err != nil || opts.Parity < 1 {
@@ -39,6 +50,8 @@ func addContainerFlags(cmd *cobra.Command, opts *container.Options) {
 	}}, "segment", "protect each `SIZE` by itself, 64K to 64M\n(default: a file as a whole, a pipe in 32M)")
 	_ = cmd.RegisterFlagCompletionFunc("profile", // fails only if there is no such flag
 		cobra.FixedCompletions([]string{"standard", "compact"}, cobra.ShellCompDirectiveNoFileComp))
+	s.split.addFlag(cmd)
+	s.files.AddFlags(cmd)
 }
 
 // A storeWriter is a container.Writer or a seal.Writer.
@@ -71,14 +84,15 @@ func sealer(ctx context.Context, t target, recipients ...age.Recipient) (storeWr
 // manySegments is the size of content from which protection as a whole is worth a note.
 const manySegments = 64 << 20
 
-// store copies in to out through the writer that open returns, and finishes out.
-func store(ctx context.Context, label string, in *cmdio.Input, out *cmdio.Output, opts container.Options,
+// store copies content, which comes from in, to out through the writer that open
+// returns, and finishes out.
+func (s *storer) store(ctx context.Context, label string, in cmdio.Inputs, content io.Reader, out *cmdio.Output,
 	open func(context.Context, target) (storeWriter, error),
 ) error {
 	ctx, abandon := context.WithCancel(ctx)
 	defer abandon()
-	t := target{out: out, opts: opts}
-	if opts.SegmentSize == 0 {
+	t := target{out: out, opts: s.opts}
+	if s.opts.SegmentSize == 0 {
 		t.file = out.File()
 	}
 	w, err := open(ctx, t)
@@ -86,7 +100,7 @@ func store(ctx context.Context, label string, in *cmdio.Input, out *cmdio.Output
 		return out.Finish(err)
 	}
 	stop := in.Progress(label, out)
-	size, err := w.ReadFrom(in)
+	size, err := w.ReadFrom(content)
 	if err == nil {
 		err = cmdio.WithHint(in.Unchanged(), "try again when nothing writes to it; to take it as it comes, pipe it in with cat")
 	}
@@ -96,10 +110,13 @@ func store(ctx context.Context, label string, in *cmdio.Input, out *cmdio.Output
 	} else {
 		err = w.Close()
 	}
-	err = out.Finish(err)
 	stop()
-	if err == nil && t.file == nil && opts.SegmentSize == 0 && size >= manySegments {
+	if err := out.Finish(err); err != nil {
+		return err
+	}
+	s.split.report(ctx, out)
+	if t.file == nil && s.opts.SegmentSize == 0 && size >= manySegments {
 		cmdio.Notef("%s cannot be read back, so it is protected in segments; -o to an ordinary file protects it as a whole, against much longer holes", out.Name)
 	}
-	return err
+	return nil
 }

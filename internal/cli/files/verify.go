@@ -17,24 +17,28 @@ import (
 func verifyCommand() *cobra.Command {
 	var v verifier
 	cmd := &cobra.Command{
-		Use:   "verify [--json] FILE|DIR...",
+		Use:   "verify [--json] [--together] [--id ID] FILE|DIR...",
 		Short: "Check files for damage; needs no key",
 		Long: `Read each FILE to its end, and report what is damaged, how much the file can
 bear, and how much of that margin is used. It needs no key and changes nothing.
 It finds accidents, not forgery: only decrypt authenticates the content.
 
 A folder is searched at every depth for files named *.um. The intact ones get
-one line each, and a summary comes last.
+one line each, and a summary comes last. With --together the files are copies and
+parts of one container, and are judged as one.
 
 Exit status: 0 all intact; 3 damaged, and fully repairable; 1 a file is
 unreadable or not ours; 4 damaged beyond repair. The last that applies wins.`,
 		Example: `  unimod verify photos.tar.um
   unimod verify backups
+  unimod verify --together video.um.*
   unimod verify --json backups/*.um | jq -r 'select(.status != "intact") | .file'`,
 		Args: needFiles,
 		RunE: func(cmd *cobra.Command, paths []string) error { return v.run(cmd.Context(), paths) },
 	}
 	cmd.Flags().BoolVar(&v.asJSON, "json", false, "print one JSON object a line for each file")
+	cmd.Flags().BoolVar(&v.together, "together", false, "judge the files as copies and parts of one container")
+	v.addFlag(cmd)
 	return cmd
 }
 
@@ -54,25 +58,46 @@ type verdictJSON struct {
 	*container.Report
 }
 
+func newVerdict(path string, r container.Report) verdictJSON {
+	// Programs get [] and not null.
+	r.Damaged, r.Lost = append([]container.Range{}, r.Damaged...), append([]container.Range{}, r.Lost...)
+	return verdictJSON{File: path, Status: r.Status().String(), Report: &r}
+}
+
 type verifier struct {
-	files  cmdio.Files
-	asJSON bool
+	choice
+	files    cmdio.Files
+	asJSON   bool
+	together bool
+
+	sawOld bool                     // a file has format version 1
 	counts [cmdio.Damaged + 1]int64 // of the files with each exit status
 	worst  cmdio.Code
 }
 
 func (v *verifier) run(ctx context.Context, args []string) error {
 	var search folderSearch
+	var all []string
 	for file := range search.expand(args) {
-		if err := v.check(ctx, file); err != nil {
+		if v.together && file.err == nil {
+			all = append(all, file.path)
+		} else if err := v.check(ctx, file, file.path); err != nil {
 			return err
 		}
+	}
+	if len(all) > 0 {
+		if err := v.check(ctx, foundFile{path: all[0]}, all...); err != nil {
+			return err
+		}
+	}
+	if v.sawOld {
+		cmdio.Hintf("%s", upgradeHint)
 	}
 	if v.counts[cmdio.Repairable] > 0 && !v.asJSON {
 		cmdio.Hintf(`"unimod repair FILE" restores a repairable file; it needs no key`)
 	}
 	switch {
-	case search.folders == 0:
+	case search.folders == 0 || v.together:
 	case v.asJSON:
 		cmdio.Notef("%s", v.summary(search.skipped))
 	default:
@@ -83,10 +108,11 @@ func (v *verifier) run(ctx context.Context, args []string) error {
 	return cmdio.Exit(v.worst)
 }
 
-// check verifies one file, and prints its verdict. It fails only if the command cannot go on.
-func (v *verifier) check(ctx context.Context, file foundFile) error {
+// check verifies one container, and prints its verdict under the name of file. It fails
+// only if the command cannot go on.
+func (v *verifier) check(ctx context.Context, file foundFile, paths ...string) error {
 	v.files.Next()
-	name, report, err := verifyFile(ctx, &v.files, file)
+	src, report, err := v.read(ctx, file, paths)
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
@@ -96,10 +122,9 @@ func (v *verifier) check(ctx context.Context, file foundFile) error {
 		cmdio.PrintError(os.Stderr, err)
 		line.Error = err.Error()
 	} else {
-		code = statusCode(report.Status())
-		// Programs get [] and not null.
-		report.Damaged, report.Lost = append([]container.Range{}, report.Damaged...), append([]container.Range{}, report.Lost...)
-		line.Status, line.Report = report.Status().String(), &report
+		code, line = statusCode(report.Status()), newVerdict(file.path, report)
+		v.sawOld = v.sawOld || report.Version == 1 && code != cmdio.Damaged
+		defer v.advise(src, report)
 	}
 	v.counts[code]++
 	v.worst = worse(v.worst, code)
@@ -111,11 +136,21 @@ func (v *verifier) check(ctx context.Context, file foundFile) error {
 			return err
 		}
 	case code == cmdio.OK && file.inFolder:
-		fmt.Fprintf(&text, "%s: intact\n", name)
+		fmt.Fprintf(&text, "%s: intact\n", src.Name())
 	case err == nil:
-		printReport(&text, name, report, cmdio.IsTerminal(os.Stdout))
+		src.printReport(&text, report, cmdio.IsTerminal(os.Stdout))
 	}
 	return printText(&v.files, text.Bytes())
+}
+
+// advise adds to a verdict what belongs on standard error.
+func (v *verifier) advise(src source, r container.Report) {
+	src.mention(r)
+	if r.Status() == container.Unrecoverable && !v.asJSON {
+		for _, remedy := range src.remedies(r) {
+			cmdio.Hintf("%s", remedy)
+		}
+	}
 }
 
 func (v *verifier) summary(skipped int64) string {
@@ -140,26 +175,16 @@ func printText(files *cmdio.Files, text []byte) error {
 	return out.Finish(err)
 }
 
-func verifyFile(ctx context.Context, files *cmdio.Files, file foundFile) (name string, report container.Report, err error) {
+func (v *verifier) read(ctx context.Context, file foundFile, paths []string) (src source, report container.Report, err error) {
 	if file.err != nil {
-		return "", report, file.err
+		return src, report, file.err
 	}
-	in, err := files.Open(file.path)
-	if err != nil {
-		return "", report, err
+	if src, err = v.open(&v.files, paths); err != nil {
+		return src, report, err
 	}
-	defer in.Close()
-	report, err = verifyInput(ctx, in)
-	return in.Name, report, err
-}
-
-func verifyInput(ctx context.Context, in *cmdio.Input) (container.Report, error) {
-	defer in.Progress("verifying", nil)()
-	report, err := container.Verify(ctx, in)
-	if err != nil {
-		return report, explainInput(in, err)
-	}
-	return report, in.Unchanged()
+	defer src.Close()
+	report, err = src.verify(ctx)
+	return src, report, err
 }
 
 func statusCode(status container.Status) cmdio.Code {

@@ -1,0 +1,270 @@
+package files
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/unimod-go/unimod/channel"
+	"github.com/unimod-go/unimod/container"
+	"github.com/unimod-go/unimod/internal/cli/cmdio"
+)
+
+// A mender repairs the files of one container where they are. It patches a file
+// whose pages are in their places, and replaces a copy whose pages must move.
+type mender struct {
+	source
+	force   bool
+	report  container.Report
+	patcher cmdio.Patcher
+	faults  []error // of the files that are not repaired
+
+	anyWhole bool // not every file is a part
+}
+
+// A patchJob is a file that is patched, and then perhaps cut to the container's size.
+type patchJob struct {
+	*cmdio.Patch
+	input int
+	cut   bool
+}
+
+// mend verifies first, so that files that need no repair, or cannot have one, cost no
+// writes and may sit on a read-only disk. It returns an error for each that fails.
+func mend(ctx context.Context, src source, force bool) []error {
+	report, err := src.verify(ctx)
+	if err != nil {
+		return []error{err}
+	}
+	if report.Status() == container.Unrecoverable {
+		return []error{src.explainUnrepaired(&container.DamageError{Report: report})}
+	}
+	src.mention(report)
+	m := &mender{source: src, force: force, report: report}
+	m.anyWhole = slices.ContainsFunc(report.Inputs, func(in container.InputReport) bool { return in.InPlace && !in.Part })
+
+	var patches []patchJob
+	var rewrites []int
+	for i := range report.Inputs {
+		switch job, rewrite, err := m.plan(ctx, i); {
+		case err != nil:
+			m.faults = append(m.faults, err)
+		case rewrite:
+			rewrites = append(rewrites, i)
+		case job.Patch != nil:
+			patches = append(patches, job)
+		}
+	}
+	if sound := len(src.Inputs) - len(patches) - len(rewrites) - len(m.faults); sound == len(src.Inputs) && sound == 1 {
+		cmdio.Notef("%s is intact, and is left untouched", src.Name())
+	} else if sound > 0 {
+		cmdio.Notef("%s: %s intact, and left untouched", src.Name(), cmdio.Count(int64(sound), "file"))
+	}
+	if err := m.patch(ctx, patches); err != nil {
+		m.faults = append(m.faults, err)
+	}
+	m.rewrite(ctx, rewrites)
+	if missing := src.missing(report); missing != "" && len(src.Inputs) > 1 && !m.anyWhole {
+		m.faults = append(m.faults, cmdio.WithHint(fmt.Errorf("nothing is lost yet, but these are missing: %s", missing), newSetHint))
+	}
+	return m.faults
+}
+
+const newSetHint = `"unimod repair --split SIZE -o NEW" with the same files writes a full set of parts, and without --split one file`
+
+// isCopy reports whether an input is meant to be the whole container.
+func (m *mender) isCopy(i int) bool {
+	in := m.report.Inputs[i]
+	_, _, numbered := cmdio.ParsePart(m.Inputs[i].Path())
+	switch {
+	case len(m.Inputs) == 1, in.InPlace && !in.Part:
+		return true
+	case numbered:
+		return false
+	case in.Part: // beside a whole one, it is a copy that lost its start
+		return m.anyWhole
+	}
+	return 2*in.Size > m.report.ExpectedSize
+}
+
+// plan chooses what to do with an input: patch it, rewrite it, or if it is intact, nothing.
+func (m *mender) plan(ctx context.Context, i int) (job patchJob, rewrite bool, err error) {
+	in, file, size := m.report.Inputs[i], m.Inputs[i], m.report.ExpectedSize
+	damaged := in.DamagedPages > 0 || in.UnreadableBytes > 0
+	if !m.isCopy(i) {
+		if !in.InPlace {
+			return job, false, cmdio.WithHint(fmt.Errorf("%s is a part whose bytes have shifted, so it cannot be repaired where it is", file.Name), newSetHint)
+		}
+		if damaged {
+			job.Patch, err = m.patcher.Open(file)
+		}
+		return patchJob{job.Patch, i, false}, false, err
+	}
+
+	// With --id the container may lie anywhere, and what is around it stays.
+	if inPlace := in.InPlace && (in.Offset == 0 || in.Offset < 0 && m.id != ""); !inPlace {
+		return job, true, m.mayReplace(ctx, i)
+	}
+	damaged = damaged || in.Pages < m.report.Pages || in.Offset+in.Size < size
+	if job.input = i; in.Size > size && m.id == "" && file.IsRegular() {
+		// What may be the rest of a disk is no damage, and stays if it may matter.
+		err = m.mayDrop(ctx, i, size)
+		if job.cut = err == nil; err != nil && in.Size%512 != 0 {
+			return job, false, err
+		}
+	}
+	if !damaged && !job.cut {
+		return job, false, nil
+	}
+	if err := m.mayOverwrite(ctx, i); err != nil {
+		return job, false, err
+	}
+	// Other hard links, as in snapshots, are not ours to change.
+	canReplace := file.IsRegular() && (in.Size <= size || job.cut)
+	if file.HasOtherNames() && canReplace {
+		return job, true, nil
+	}
+	if job.Patch, err = m.patcher.Open(file); errors.Is(err, cmdio.ErrNoPatch) && canReplace {
+		return job, true, nil
+	}
+	return job, false, cmdio.WithHint(err, elsewhereHint)
+}
+
+const elsewhereHint = "write the repaired file elsewhere with -o"
+
+// mayReplace refuses to rewrite an input that holds more than the container.
+func (m *mender) mayReplace(ctx context.Context, i int) error {
+	file := m.Inputs[i]
+	if !file.IsRegular() || m.id != "" && file.Size > m.report.ExpectedSize {
+		return cmdio.WithHint(cmdio.Usagef("the pages in %s are out of place, so it cannot be repaired where it is", file.Name), elsewhereHint)
+	}
+	if file.Size > m.report.ExpectedSize {
+		return m.mayDrop(ctx, i, 0)
+	}
+	return m.mayOverwrite(ctx, i)
+}
+
+// mayDrop refuses to drop the bytes of an input from an offset on, other than the
+// container's own, if they may be somebody's data.
+func (m *mender) mayDrop(ctx context.Context, i int, from int64) error {
+	file := m.Inputs[i]
+	if len(m.report.Others) > 0 {
+		// An error stops the search or finds nothing; the size decides then.
+		var other string
+		_ = container.Scan(ctx, io.NewSectionReader(file, from, file.Size-from), func(found container.Found) error {
+			if found.Report.ID != m.report.ID {
+				other = found.Report.ID
+				return io.EOF
+			}
+			return nil
+		})
+		if other != "" || ctx.Err() != nil {
+			return errHoldsAnother(file, other)
+		}
+	}
+	if extra := file.Size - m.report.ExpectedSize; holdsMore(file.Head(), extra, m.report.ExpectedSize) && !m.force {
+		return cmdio.WithHint(cmdio.WithCode(cmdio.Damaged,
+			fmt.Errorf("%s seems to be an archive or disk image with a unimod file inside: repairing it in place would drop its other %s",
+				file.Name, cmdio.Size(extra))),
+			"take the unimod file out with -o, or add --force if the rest is rubbish")
+	}
+	return nil
+}
+
+// mayOverwrite refuses to repair over another container that can still be read. Any
+// less of one is damage.
+func (m *mender) mayOverwrite(ctx context.Context, i int) error {
+	if len(m.report.Others) == 0 {
+		return nil
+	}
+	file, start := m.Inputs[i], max(-m.report.Inputs[i].Offset, 0)
+	section := io.NewSectionReader(file, start, min(file.Size-start, m.report.ExpectedSize))
+	return container.Scan(ctx, section, func(found container.Found) error {
+		if found.Report.ID != m.report.ID && found.Report.Status() != container.Unrecoverable {
+			return errHoldsAnother(file, found.Report.ID)
+		}
+		return nil
+	})
+}
+
+func errHoldsAnother(file *cmdio.Input, id string) error {
+	return cmdio.WithHint(cmdio.WithCode(cmdio.Damaged,
+		fmt.Errorf("%s also holds pages of the container %s, which repairing it in place would destroy", file.Name, id)),
+		`take each out with "unimod repair --id ID -o OUT"; "unimod scan" lists them`)
+}
+
+// holdsMore reports whether the extra bytes around a container look like somebody's
+// data rather than damage: the file is a tar or zip archive, or most of it, and
+// more than any padding, is something else.
+func holdsMore(head []byte, extra, own int64) bool {
+	const tarMagicAt, padding = 257, 4096 * channel.SectorSize
+	isArchive := bytes.HasPrefix(head, []byte("PK\x03\x04")) || bytes.HasPrefix(head[min(len(head), tarMagicAt):], []byte("ustar"))
+	return isArchive || extra > max(own, padding)
+}
+
+func (m *mender) patch(ctx context.Context, jobs []patchJob) error {
+	if len(jobs) == 0 {
+		return nil
+	}
+	set := m.set()
+	for _, job := range jobs {
+		set.Inputs[job.input].Reader = job.Patch
+	}
+	stop := m.Progress("repairing", nil)
+	_, err := set.RepairInPlace(ctx)
+	stop()
+	if err != nil {
+		err = m.explainUnrepaired(err)
+	}
+	var done []string
+	for _, job := range jobs {
+		if job.cut && err == nil {
+			err = job.Truncate(m.report.ExpectedSize)
+		}
+		err = cmp.Or(err, job.Finish())
+		done = append(done, m.describeRepair(job.input))
+	}
+	if err != nil {
+		return cmdio.WithHint(err, "the repair is unfinished, and has made nothing worse")
+	}
+	for _, line := range abridge(done, "file") {
+		cmdio.Notef("%s", line)
+	}
+	return nil
+}
+
+func (m *mender) describeRepair(i int) string {
+	if len(m.Inputs) == 1 {
+		return "repaired " + m.Name() + ": " + cmp.Or(describeDamage(m.report), describeInput(m.report.Inputs[0], m.report))
+	}
+	return "repaired " + m.Inputs[i].Name + ", which had " + describeInput(m.report.Inputs[i], m.report)
+}
+
+// rewrite replaces inputs one by one. Once one is whole, it serves for the rest.
+func (m *mender) rewrite(ctx context.Context, inputs []int) {
+	from, whole := m.source, false
+	for n, i := range inputs {
+		out, err := m.Inputs[i].Replace()
+		if err != nil {
+			m.faults = append(m.faults, cmdio.WithHint(err, elsewhereHint))
+			continue
+		}
+		if _, err := from.repairTo(ctx, out); err != nil {
+			m.faults = append(m.faults, err)
+			continue
+		}
+		cmdio.Notef("%s", m.describeRepair(i))
+		if !whole && n < len(inputs)-1 {
+			if from, err = m.open(new(cmdio.Files), []string{m.Inputs[i].Path()}); err != nil {
+				m.faults = append(m.faults, err)
+				return
+			}
+			defer from.Close()
+			whole = true
+		}
+	}
+}
