@@ -34,10 +34,15 @@ func (s Set) RepairInPlace(ctx context.Context) (Report, error) {
 	}
 
 	p, piped := patcher{src: d.src}, false
+	for i := range d.src.Inputs {
+		piped = piped || d.src.Inputs[i].Piped()
+	}
+	// Stray copies of other pages can make up an input's count, so any damage has all
+	// inputs compared, if they can be read again.
+	compareAll := !piped && report.Status() != Intact
 	var moved error
 	for i, in := range report.Inputs {
 		file, writable := s.Inputs[i].Reader.(io.WriterAt)
-		piped = piped || d.src.Inputs[i].Piped()
 		t := target{file, &d.src.Inputs[i], in.Offset, report.ExpectedSize}
 		switch {
 		case !writable || in.Pages == 0: // it may be any other file
@@ -48,7 +53,7 @@ func (s Set) RepairInPlace(ctx context.Context) (Report, error) {
 		case in.Part:
 			t.end = min(t.end, in.Offset+in.Size)
 		}
-		if in.DamagedPages > 0 || in.UnreadableBytes > 0 || in.Offset+in.Size < t.end || !in.Part && in.Pages < report.Pages {
+		if compareAll || in.DamagedPages > 0 || in.UnreadableBytes > 0 || in.Offset+in.Size < t.end || !in.Part && in.Pages < report.Pages {
 			p.targets = append(p.targets, t)
 		}
 	}

@@ -306,3 +306,15 @@ func TestPartsOutOfOrderAreNotRepairedIntoEachOther(t *testing.T) {
 		t.Errorf("%v: %+v", err, r.Inputs)
 	}
 }
+
+func TestRepairInPlaceReplacesStrayCopiesOfEarlierPages(t *testing.T) {
+	stored := wrap(t, random(61, 192*kib), container.Options{SegmentSize: 64 * kib})
+	third := len(stored) / page / 3
+	for at := 2*third - 3; at <= 2*third+3; at++ {
+		p := newPatient(t, overwrite(stored, at*page, stored[2*page:8*page]), stored, 1<<30)
+		_, err := container.Set{Inputs: []container.Input{{Reader: p}}}.RepairInPlace(t.Context())
+		if !errors.Is(err, container.ErrOutOfPlace) && (err != nil || !bytes.Equal(p.file.bytes, stored)) {
+			t.Errorf("from page %d on: still damaged, or %v", at, err)
+		}
+	}
+}
