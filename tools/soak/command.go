@@ -20,7 +20,7 @@ func (t *trial) save(r *rig.Rig) (names []string, err error) {
 	return names, err
 }
 
-// commands gives a lone input to `unimod decrypt`, `unwrap` and `repair`. Their exit
+// commands gives the inputs to `unimod decrypt`, `unwrap` and `repair`. Their exit
 // codes must tell the outcome that the library had.
 func (t *trial) commands(ctx context.Context, r *rig.Rig, want outcome) error {
 	names, err := t.save(r)
@@ -31,11 +31,18 @@ func (t *trial) commands(ctx context.Context, r *rig.Rig, want outcome) error {
 		cmd := exec.CommandContext(ctx, r.Path("unimod"), args...)
 		var stderr bytes.Buffer
 		cmd.Stderr = &stderr
-		inPlace := args[0] == "repair"
-		if t.piped && !inPlace {
+		lone := len(names) == 1
+		inPlace := args[0] == "repair" && lone && !t.named
+		if args[0] == "repair" && !inPlace {
+			cmd.Args = append(cmd.Args, "-o", "-")
+		}
+		if t.named {
+			cmd.Args = append(cmd.Args, "--id", t.intact.ID)
+		}
+		if t.piped && lone && args[0] != "repair" {
 			cmd.Stdin = bytes.NewReader(t.inputs[0].bytes)
 		} else {
-			cmd.Args = append(cmd.Args, names[0])
+			cmd.Args = append(cmd.Args, names...)
 		}
 		got, err := cmd.Output()
 		code, err := rig.ExitCode(err)
@@ -52,11 +59,17 @@ func (t *trial) commands(ctx context.Context, r *rig.Rig, want outcome) error {
 			right = right || (s == t.sample || t.yieldsTo(s)) && (bytes.Equal(got, output) || inPlace && bytes.HasPrefix(got, output))
 			harmless = harmless || !inPlace && bytes.HasPrefix(output, got)
 		}
+		if inPlace && t.rivals != nil {
+			want = refused // it may decline to destroy another container's pages
+		}
 		if err := judgeExit(code, right, harmless, want); err != nil {
 			return fmt.Errorf("unimod %s: %w: %s", args[0], err, &stderr)
 		}
 	}
-	return os.Remove(names[0])
+	for _, name := range names {
+		err = errors.Join(err, os.Remove(name))
+	}
+	return err
 }
 
 // judgeExit is given whether a command's result was right and, for a failure, whether it

@@ -84,7 +84,7 @@ func (c *tally) add(t *trial, o outcome, err error) {
 	}
 	count(&c.large, t.large)
 	count(&c.piped, t.piped)
-	count(&c.commands, t.forCommands())
+	count(&c.commands, t.plain != nil)
 	count(&c.all, true)
 }
 
@@ -162,7 +162,7 @@ func runGroup(ctx context.Context, r *rig.Rig, from, to int, record func(*trial,
 			panic(fmt.Sprint(t, " hangs"))
 		})
 		o, err := t.run(ctx)
-		if err == nil && t.forCommands() {
+		if err == nil && t.plain != nil {
 			err = t.commands(ctx, r, o)
 		}
 		if watchdog.Stop(); ctx.Err() != nil {
@@ -172,5 +172,3 @@ func runGroup(ctx context.Context, r *rig.Rig, from, to int, record func(*trial,
 	}
 	return nil
 }
-
-func (t *trial) forCommands() bool { return t.plain != nil && len(t.inputs) == 1 && !t.named }
