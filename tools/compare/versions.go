@@ -36,7 +36,7 @@ func versionLadders() []ladder {
 		sectors("4 KiB sectors", 4096, 0), sectors("2,048-byte sectors", 2048, 0), sectors("512-byte sectors", 512, 0),
 		periodic("the same part of every 4 KiB", 4<<10), periodic("the same part of every 64 KiB", 64<<10),
 		flips(), edits(),
-		// A block of version 1 has 24 bytes, and one of version 2 has 18.
+		// These are the sizes of the two blocks. Those of version 1 are not stored in one piece.
 		once("a wrong byte in every 24", fromDamage(func(_ float64, size int64, rng *rand.Rand) channel.Damage { return every(24, 1, size, rng) })),
 		once("a wrong byte in every 18", fromDamage(func(_ float64, size int64, rng *rand.Rand) channel.Damage { return every(18, 1, size, rng) })),
 	}
