@@ -137,7 +137,7 @@ func (r *ReaderAt) fill(offset int64, length int) error {
 	}
 	more := from+int64(n) < r.file.size
 	switch {
-	case readErr != nil && readErr != io.EOF && !o.ended: //nolint:errorlint // a wrapped EOF is a failure
+	case readErr != nil && readErr != io.EOF && !o.ended:
 		return asDamage(readErr)
 	case err != nil:
 		return err

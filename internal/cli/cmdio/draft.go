@@ -15,13 +15,14 @@ import (
 // Where the system allows, it has no name until it is complete, so that not
 // even a power cut leaves anything behind. Elsewhere it has a hidden name that
 // depends only on the final one: the next run for the same output finds a stale
-// draft without a search, and removes it. That name is claimed by a second,
-// empty file, locked while the writer lives. A lock on the draft itself would
+// draft without a search, and removes it. That name is claimed by a second
+// file, locked while the writer lives. A lock on the draft itself would
 // end when it is closed, which is before it is renamed.
 type draft struct {
 	file    *os.File // nil for a folder
 	path    string   // the final name
 	replace bool     // whether path may exist
+	named   bool     // whether it has had a name from the start
 	forget  func()
 
 	// These are guarded by cleanups.
@@ -50,7 +51,7 @@ func newDraft(path string, perm fs.FileMode, replace bool) (*draft, error) {
 }
 
 func newNamedDraft(path string, perm fs.FileMode, replace bool) (*draft, error) {
-	d := &draft{path: path, replace: replace}
+	d := &draft{path: path, replace: replace, named: true}
 	return newNamed(d, func(name string) (err error) {
 		d.file, err = createReadable(name, perm)
 		return err
@@ -121,13 +122,25 @@ func newClaim(name string) (*os.File, error) {
 		_ = file.Close()
 		return nil, fs.ErrExist
 	}
+	if !isOrdinary(file) {
+		settle(file)
+	}
 	return file, nil
+}
+
+// settle has a mount of cloud storage store a claim now. It does that when a descriptor
+// that was written to is closed, and would otherwise bring back a claim that was removed.
+func settle(claim *os.File) {
+	if twin, err := duplicate(claim); err == nil {
+		_, _ = twin.WriteString("\n") // at worst, the claim is left behind
+		_ = twin.Close()
+	}
 }
 
 // release ends a claim. The name goes first, so that it is never seen unlocked.
 func release(claim *os.File) {
 	discard(claim, claim.Name())
-	_ = claim.Close() // it is empty
+	_ = claim.Close() // it holds nothing
 }
 
 // closeFile is a variable so that tests can make it fail.
@@ -191,6 +204,9 @@ func (d *draft) rename() error {
 // remove gives up the temporary name, and whatever still has it.
 func (d *draft) remove() {
 	if d.temp != "" {
+		if d.named {
+			_ = d.file.Close() // first, or cloud storage would store it again
+		}
 		discard(d.file, d.temp)
 		release(d.claim)
 		d.temp, d.claim = "", nil

@@ -67,6 +67,14 @@ func isOrdinary(file *os.File) bool {
 	return unix.Fstatfs(int(file.Fd()), &stat) == nil && stat.Type != unix.FUSE_SUPER_MAGIC && stat.Type != unix.V9FS_MAGIC
 }
 
+// startWriteback starts to write the dirty pages of file. It does not wait for them,
+// and so leaves their errors for the sync to report.
+func startWriteback(file *os.File) {
+	if conn, err := file.SyscallConn(); err == nil {
+		_ = conn.Control(func(fd uintptr) { _ = unix.SyncFileRange(int(fd), 0, 0, unix.SYNC_FILE_RANGE_WRITE) })
+	}
+}
+
 func procPath(file *os.File) string { return "/proc/self/fd/" + strconv.Itoa(int(file.Fd())) }
 
 // widenPipe asks for a pipe buffer of 1 MiB in place of 64 KiB, so that the

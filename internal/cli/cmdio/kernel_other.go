@@ -24,6 +24,8 @@ func reopen(*os.File) *os.File { return nil }
 
 func isOrdinary(*os.File) bool { return false }
 
+func startWriteback(*os.File) {}
+
 func procPath(*os.File) string { return "" }
 
 func widenPipe(*os.File, fs.FileInfo) {}

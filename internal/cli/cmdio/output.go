@@ -41,6 +41,7 @@ type Output struct {
 
 	twin     *os.File // file, opened again so that it can be read back
 	readBack readBack
+	behind   writeBehind
 
 	isDevice bool // it may be a tape, which makes a block of each write
 
@@ -229,12 +230,23 @@ func (o *Output) write(p []byte) (n int, err error) {
 			m, err = o.file.Write(piece)
 		}
 		n += m
-		o.written += int64(m)
+		o.wrote(o.written, m)
 		if err != nil {
 			return n, fileError("write", o.Name, err)
 		}
 	}
 	return n, nil
+}
+
+// wrote notes n bytes at an offset.
+func (o *Output) wrote(offset int64, n int) {
+	if n > 0 {
+		o.written = max(o.written, offset+int64(n))
+	}
+	// A named draft may be on a mount that reports an error only when it is closed.
+	if o.draft != nil && !o.draft.named {
+		o.behind.wrote(o.file, n)
+	}
 }
 
 // writePrintable holds back a character that is split between two writes.

@@ -13,7 +13,7 @@ import (
 // take few descriptors. The zero value is ready.
 type Patcher struct {
 	pool     pool
-	anyOrder map[string]bool // by folder, for file systems that had to be tried
+	anyOrder map[string]bool // by folder
 }
 
 // A Patch is an input that can be written too. Its name, owner and attributes stay
@@ -28,19 +28,17 @@ type Patch struct {
 // ErrNoPatch is inside the error for a file that cannot be written where it is.
 var ErrNoPatch = errors.New("cannot be written in place")
 
-// CanPatch reports whether path is a kind of file that a [Patcher] takes.
+// CanPatch reports whether info is of a kind of file that a [Patcher] takes.
 func CanPatch(info fs.FileInfo) bool { return info.Mode().IsRegular() || isDisk(info) }
 
 // Open makes in writable. It fails if the file has changed since it was opened, or
 // if another process has locked it. The caller must call [Patch.Finish].
 func (p *Patcher) Open(in *Input) (*Patch, error) {
+	if in.IsRegular() && !p.allowsAnyOrder(in.path) {
+		return nil, fmt.Errorf("%s %w: its file system takes writes only in order", in.Name, ErrNoPatch)
+	}
 	writer := &pooledFile{pool: &p.pool, reopen: in.openForWriting}
-	err := writer.use(func(file *os.File) error {
-		if !isDisk(in.info) && !isOrdinary(file) && !p.allowsAnyOrder(in.path) {
-			return fmt.Errorf("%s %w: its file system takes writes only in order", in.Name, ErrNoPatch)
-		}
-		return in.Unchanged()
-	})
+	err := writer.use(func(*os.File) error { return in.Unchanged() })
 	if err != nil {
 		_ = writer.Close() // nothing was written
 		return nil, err
@@ -60,7 +58,9 @@ func (p *Patcher) allowsAnyOrder(path string) bool {
 	}
 	dir := filepath.Dir(path)
 	if _, tried := p.anyOrder[dir]; !tried {
-		p.anyOrder[dir] = allowsAnyOrder(path)
+		file, err := os.Open(path)
+		p.anyOrder[dir] = err == nil && isOrdinary(file) || allowsAnyOrder(path)
+		_ = file.Close() // it was not even read
 	}
 	return p.anyOrder[dir]
 }

@@ -78,11 +78,11 @@ type stage struct {
 }
 
 func drawProgress(quit <-chan struct{}, now func() stage) {
-	var bar *progressbar.ProgressBar
-	var label string
+	shown := now()
+	bar, drawn := newBar(shown), false
 	// The bar is a courtesy: a failure to draw it is no failure of the command.
 	erase := func() {
-		if bar != nil {
+		if drawn {
 			_ = bar.Clear()
 		}
 	}
@@ -94,14 +94,15 @@ func drawProgress(quit <-chan struct{}, now func() stage) {
 		case <-time.After(wait):
 		}
 		s := now()
-		if s.label != label {
+		if s.label != shown.label {
 			erase()
-			bar, label = newBar(s), s.label
+			shown, bar, drawn = s, newBar(s), false
+			continue
 		}
 		if s.total > 0 {
 			s.done = min(s.done, s.total)
 		}
-		_ = bar.Set64(s.done)
+		_, drawn = bar.Set64(s.done), true
 	}
 }
 
@@ -110,7 +111,7 @@ func newBar(s stage) *progressbar.ProgressBar {
 	if s.total <= 0 {
 		total = -1
 	}
-	return progressbar.NewOptions64(total,
+	bar := progressbar.NewOptions64(total,
 		progressbar.OptionSetWriter(os.Stderr),
 		progressbar.OptionSetDescription(s.label),
 		progressbar.OptionSetWidth(20),
@@ -118,4 +119,6 @@ func newBar(s stage) *progressbar.ProgressBar {
 		progressbar.OptionShowCount(),
 		progressbar.OptionUseIECUnits(true),
 		progressbar.OptionSetSpinnerChangeInterval(0))
+	bar.StartWithoutRender() // the speed counts from here
+	return bar
 }

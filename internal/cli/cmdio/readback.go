@@ -72,7 +72,7 @@ type syncFile interface {
 
 func takesAnyOrder(file syncFile) bool {
 	// These fill no page, so that the kernel cannot answer from its cache alone.
-	mark, offsets := []byte("unimod"), []int64{1, 2*sectorSize + 1, sectorSize + 1}
+	mark, offsets := []byte("unimod"), []int64{0, 2 * sectorSize, sectorSize}
 	for _, at := range offsets {
 		if _, err := file.WriteAt(mark, at); err != nil {
 			return false
@@ -101,9 +101,7 @@ type readBack struct{ done, total atomic.Int64 }
 
 func (f *outputFile) WriteAt(p []byte, offset int64) (int, error) {
 	n, err := f.file.WriteAt(p, offset)
-	if n > 0 {
-		f.out.written = max(f.out.written, offset+int64(n))
-	}
+	f.out.wrote(offset, n)
 	if err != nil {
 		err = fileError("write", f.out.Name, err)
 	}

@@ -65,7 +65,7 @@ func (s source) reportExact(r container.Report, partial bool) {
 		cmdio.Notef("there is damage, and the output is exact")
 		cmdio.Hintf(`run "unimod repair" on the same files, before more damage adds up`)
 	default:
-		damage := describeDamage(r)
+		damage := s.describeDamage(r)
 		if r.WrongBytes > 0 {
 			damage = "corrected " + damage
 		}
@@ -73,7 +73,11 @@ func (s source) reportExact(r container.Report, partial bool) {
 		if r.UncheckedPages > 0 {
 			cmdio.Notef("the parity was not read, and may be damaged too")
 		}
-		cmdio.Hintf(`run "unimod repair" on it, before more damage adds up`)
+		command := "repair"
+		if s.id != "" {
+			command += " --id " + s.id + " -o OUT"
+		}
+		cmdio.Hintf(`run "unimod %s" on it, before more damage adds up`, command)
 	}
 }
 

@@ -22,8 +22,7 @@ type mender struct {
 	report  container.Report
 	patcher cmdio.Patcher
 	faults  []error // of the files that are not repaired
-
-	anyWhole bool // not every file is a part
+	copies  []bool  // by input
 }
 
 // A patchJob is a file that is patched, and then perhaps cut to the container's size.
@@ -44,8 +43,7 @@ func mend(ctx context.Context, src source, force bool) []error {
 		return []error{src.explainUnrepaired(&container.DamageError{Report: report})}
 	}
 	src.mention(report)
-	m := &mender{source: src, force: force, report: report}
-	m.anyWhole = slices.ContainsFunc(report.Inputs, func(in container.InputReport) bool { return in.InPlace && !in.Part })
+	m := &mender{source: src, force: force, report: report, copies: src.copies(report)}
 
 	var patches []patchJob
 	var rewrites []int
@@ -68,7 +66,7 @@ func mend(ctx context.Context, src source, force bool) []error {
 		m.faults = append(m.faults, err)
 	}
 	m.rewrite(ctx, rewrites)
-	if missing := src.missing(report); missing != "" && len(src.Inputs) > 1 && !m.anyWhole {
+	if missing := src.missing(report); missing != "" && !slices.Contains(m.copies, true) {
 		m.faults = append(m.faults, cmdio.WithHint(fmt.Errorf("nothing is lost yet, but these are missing: %s", missing), newSetHint))
 	}
 	return m.faults
@@ -76,26 +74,30 @@ func mend(ctx context.Context, src source, force bool) []error {
 
 const newSetHint = `"unimod repair --split SIZE -o NEW" with the same files writes a full set of parts, and without --split one file`
 
-// isCopy reports whether an input is meant to be the whole container.
-func (m *mender) isCopy(i int) bool {
-	in := m.report.Inputs[i]
-	_, _, numbered := cmdio.ParsePart(m.Inputs[i].Path())
-	switch {
-	case len(m.Inputs) == 1, in.InPlace && !in.Part:
-		return true
-	case numbered:
-		return false
-	case in.Part: // beside a whole one, it is a copy that lost its start
-		return m.anyWhole
+// copies says of each input whether it is meant to be the whole container. One that
+// has lost its start or its order is, if it has most of the size, unless it is named
+// as a part or joins on to another.
+func (s source) copies(r container.Report) []bool {
+	starts, ends := map[int64]bool{}, map[int64]bool{}
+	for _, in := range r.Inputs {
+		if in.InPlace {
+			starts[in.Offset], ends[in.Offset+in.Size] = true, true
+		}
 	}
-	return 2*in.Size > m.report.ExpectedSize
+	copies := make([]bool, len(r.Inputs))
+	for i, in := range r.Inputs {
+		_, _, numbered := cmdio.ParsePart(s.Inputs[i].Path())
+		joins := in.InPlace && (ends[in.Offset] || starts[in.Offset+in.Size])
+		copies[i] = len(copies) == 1 || in.InPlace && !in.Part || !numbered && !joins && 2*in.Size > r.ExpectedSize
+	}
+	return copies
 }
 
 // plan chooses what to do with an input: patch it, rewrite it, or if it is intact, nothing.
 func (m *mender) plan(ctx context.Context, i int) (job patchJob, rewrite bool, err error) {
 	in, file, size := m.report.Inputs[i], m.Inputs[i], m.report.ExpectedSize
 	damaged := in.DamagedPages > 0 || in.UnreadableBytes > 0
-	if !m.isCopy(i) {
+	if !m.copies[i] {
 		if !in.InPlace {
 			return job, false, cmdio.WithHint(fmt.Errorf("%s is a part whose bytes have shifted, so it cannot be repaired where it is", file.Name), newSetHint)
 		}
@@ -105,15 +107,20 @@ func (m *mender) plan(ctx context.Context, i int) (job patchJob, rewrite bool, e
 		return patchJob{job.Patch, i, false}, false, err
 	}
 
+	alone := len(m.Inputs) == 1
+	sound := alone && m.report.Status() == container.Intact
 	// With --id the container may lie anywhere, and what is around it stays.
-	if inPlace := in.InPlace && (in.Offset == 0 || in.Offset < 0 && m.id != ""); !inPlace {
+	if inPlace := in.InPlace && !in.Part && (in.Offset == 0 || in.Offset < 0 && m.id != ""); !inPlace {
+		if sound {
+			return job, false, nil
+		}
 		return job, true, m.mayReplace(ctx, i)
 	}
 	damaged = damaged || in.Pages < m.report.Pages || in.Offset+in.Size < size
 	if job.input = i; in.Size > size && m.id == "" && file.IsRegular() {
 		// What may be the rest of a disk is no damage, and stays if it may matter.
 		err = m.mayDrop(ctx, i, size)
-		if job.cut = err == nil; err != nil && in.Size%512 != 0 {
+		if job.cut = err == nil; err != nil && (in.Size%512 != 0 || alone && !sound && !damaged) {
 			return job, false, err
 		}
 	}
@@ -226,7 +233,7 @@ func (m *mender) patch(ctx context.Context, jobs []patchJob) error {
 			err = job.Truncate(m.report.ExpectedSize)
 		}
 		err = cmp.Or(err, job.Finish())
-		done = append(done, m.describeRepair(job.input))
+		done = append(done, m.describeRepair(job.input, job.cut))
 	}
 	if err != nil {
 		return cmdio.WithHint(err, "the repair is unfinished, and has made nothing worse")
@@ -237,9 +244,12 @@ func (m *mender) patch(ctx context.Context, jobs []patchJob) error {
 	return nil
 }
 
-func (m *mender) describeRepair(i int) string {
-	if len(m.Inputs) == 1 {
-		return "repaired " + m.Name() + ": " + cmp.Or(describeDamage(m.report), describeInput(m.report.Inputs[0], m.report))
+func (m *mender) describeRepair(i int, cut bool) string {
+	if r := m.report; len(m.Inputs) == 1 {
+		if cut {
+			r.TrailingBytes = 0 // they count as extra bytes that were dropped
+		}
+		return "repaired " + m.Name() + ": " + cmp.Or(m.describeDamage(r), describeInput(r.Inputs[0], r))
 	}
 	return "repaired " + m.Inputs[i].Name + ", which had " + describeInput(m.report.Inputs[i], m.report)
 }
@@ -257,7 +267,7 @@ func (m *mender) rewrite(ctx context.Context, inputs []int) {
 			m.faults = append(m.faults, err)
 			continue
 		}
-		cmdio.Notef("%s", m.describeRepair(i))
+		cmdio.Notef("%s", m.describeRepair(i, true))
 		if !whole && n < len(inputs)-1 {
 			if from, err = m.open(new(cmdio.Files), []string{m.Inputs[i].Path()}); err != nil {
 				m.faults = append(m.faults, err)

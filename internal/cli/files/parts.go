@@ -49,12 +49,7 @@ func (s splitter) report(ctx context.Context, out *cmdio.Output) {
 	if len(names) == 1 {
 		text = "wrote 1 part, " + cmdio.Quote(names[0])
 	}
-	src, err := choice{}.open(new(cmdio.Files), names)
-	defer src.Close()
-	var r container.Report
-	if err == nil {
-		r, err = src.describe(ctx)
-	}
+	r, err := choice{}.describe(ctx, names)
 	if err != nil {
 		cmdio.Warnf("%s, but cannot read them back: %v", text, err)
 		return

@@ -66,7 +66,7 @@ func (r *repairer) toOutput(ctx context.Context, paths []string) error {
 			return err
 		}
 		src.tell(report)
-		switch damage := describeDamage(report); {
+		switch damage := src.describeDamage(report); {
 		case report.Status() == container.Intact && len(paths) == 1 && src.id == "":
 			cmdio.Notef("%s is intact", src.Name())
 		case report.DamagedPages == 0 && len(report.Damaged) == 0 || damage == "":
@@ -139,7 +139,8 @@ func (r *repairer) group(ctx context.Context, paths []string) (groups [][]string
 		}
 		id := ""
 		if len(paths) > 1 && ctx.Err() == nil {
-			id = r.identify(ctx, path)
+			report, _ := r.describe(ctx, []string{path}) // after an error it has no id
+			id = report.ID
 		}
 		if i, ok := byID[id]; ok && id != "" {
 			groups[i] = append(groups[i], path)
@@ -148,16 +149,4 @@ func (r *repairer) group(ctx context.Context, paths []string) (groups [][]string
 		}
 	}
 	return groups
-}
-
-// identify returns the id of the container that a file belongs to, or "".
-func (r *repairer) identify(ctx context.Context, path string) string {
-	src, err := r.open(new(cmdio.Files), []string{path})
-	if err != nil {
-		return ""
-	}
-	defer src.Close()
-	defer src.Progress("reading", nil)()
-	report, _ := src.describe(ctx) // after an error it has no id
-	return report.ID
 }

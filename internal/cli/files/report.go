@@ -17,7 +17,7 @@ func (s source) printReport(w io.Writer, r container.Report, withMap bool) {
 	fmt.Fprintf(w, "%s: %s\n", s.Name(), describeStatus(r))
 	if r.Version == 0 { // the code is unknown, and so are the pages
 		r.MissingPages, r.DamagedPages = 0, 0
-		row("damage", strings.TrimSuffix("no page header can be read; "+describeDamage(r), "; "))
+		row("damage", strings.TrimSuffix("no page header can be read; "+s.describeDamage(r), "; "))
 		return
 	}
 	printShape(w, r)
@@ -26,7 +26,7 @@ func (s source) printReport(w io.Writer, r container.Report, withMap bool) {
 	if r.Status() == container.Intact {
 		return
 	}
-	if damage := describeDamage(r); damage != "" {
+	if damage := s.describeDamage(r); damage != "" {
 		row("damage", damage)
 	}
 	if missing := s.missing(r); missing != "" {
@@ -118,7 +118,7 @@ func describeMargin(r container.Report) string {
 }
 
 // describeDamage lists what is wrong with a file that is not intact.
-func describeDamage(r container.Report) string {
+func (s source) describeDamage(r container.Report) string {
 	var parts []string
 	if r.WrongBytes > 0 {
 		parts = append(parts, fmt.Sprintf("%s in %s", cmdio.Count(r.WrongBits, "wrong bit"), cmdio.Count(r.WrongBytes, "byte")))
@@ -129,13 +129,13 @@ func describeDamage(r container.Report) string {
 	if r.UnreadableBytes > 0 {
 		parts = append(parts, cmdio.Count(r.UnreadableBytes, "unreadable byte"))
 	}
-	switch extra := r.StoredSize - r.ExpectedSize; {
+	switch extra := r.StoredSize - r.TrailingBytes - r.ExpectedSize; {
 	case len(r.Inputs) > 1: // their sizes add up to nothing that matters
 	case r.Truncated:
 		parts = append(parts, describeTruncation(r))
 	case len(r.Inputs) == 1 && r.Inputs[0].TextMode != "":
 		parts = append(parts, "line ends turned from "+r.Inputs[0].TextMode)
-	case extra > 0 && !r.EndLost:
+	case extra > 0 && !r.EndLost && s.id == "":
 		parts = append(parts, cmdio.Count(extra, "extra byte"))
 	case extra < 0:
 		parts = append(parts, cmdio.Count(-extra, "byte")+" too few")

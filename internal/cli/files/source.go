@@ -77,9 +77,15 @@ func (s source) verify(ctx context.Context) (container.Report, error) {
 	return report, s.Unchanged()
 }
 
-// describe returns what the container's headers say. Of an intact file it reads little.
-func (s source) describe(ctx context.Context) (container.Report, error) {
-	r, err := s.set().NewReaderAt(ctx)
+// describe returns what the headers in some files say. Of intact ones it reads little.
+func (c choice) describe(ctx context.Context, paths []string) (container.Report, error) {
+	src, err := c.open(new(cmdio.Files), paths)
+	if err != nil {
+		return container.Report{}, err
+	}
+	defer src.Close()
+	defer src.Progress("reading", nil)()
+	r, err := src.set().NewReaderAt(ctx)
 	if err != nil {
 		return container.Report{}, err
 	}

@@ -46,7 +46,7 @@ a failure: OUT appears only if all of the content is in it.`,
 func upgrade(ctx context.Context, s storer, src source, out *cmdio.Output, newProfile bool) error {
 	r := src.set().NewReader(ctx)
 	content := bufio.NewReader(r)
-	if _, err := content.Peek(1); err != nil && err != io.EOF { //nolint:errorlint // it is never wrapped
+	if _, err := content.Peek(1); err != nil && err != io.EOF {
 		return out.Finish(src.explainUnrepaired(err))
 	}
 	if old := r.Report(); !newProfile {
