@@ -22,7 +22,8 @@ type mender struct {
 	report  container.Report
 	patcher cmdio.Patcher
 	faults  []error // of the files that are not repaired
-	copies  []bool  // by input
+	anyCopy bool
+	copies  []bool // by input
 }
 
 // A patchJob is a file that is patched, and then perhaps cut to the container's size.
@@ -44,6 +45,7 @@ func mend(ctx context.Context, src source, force bool) []error {
 	}
 	src.mention(report)
 	m := &mender{source: src, force: force, report: report, copies: src.copies(report)}
+	m.anyCopy = slices.Contains(m.copies, true)
 
 	var patches []patchJob
 	var rewrites []int
@@ -66,7 +68,7 @@ func mend(ctx context.Context, src source, force bool) []error {
 		m.faults = append(m.faults, err)
 	}
 	m.rewrite(ctx, rewrites)
-	if missing := src.missing(report); missing != "" && !slices.Contains(m.copies, true) {
+	if missing := src.missing(report); missing != "" && !m.anyCopy {
 		m.faults = append(m.faults, cmdio.WithHint(fmt.Errorf("nothing is lost yet, but these are missing: %s", missing), newSetHint))
 	}
 	return m.faults
@@ -100,6 +102,9 @@ func (m *mender) plan(ctx context.Context, i int) (job patchJob, rewrite bool, e
 	if !m.copies[i] {
 		if !in.InPlace {
 			return job, false, cmdio.WithHint(fmt.Errorf("%s is a part whose bytes have shifted, so it cannot be repaired where it is", file.Name), newSetHint)
+		}
+		if _, _, numbered := cmdio.ParsePart(file.Path()); !numbered && m.anyCopy {
+			cmdio.Notef("%s is taken for a part, from byte %d on, and keeps its size", file.Name, in.Offset)
 		}
 		if damaged {
 			job.Patch, err = m.patcher.Open(file)
