@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -38,6 +39,9 @@ type source struct {
 
 func (c choice) open(files *cmdio.Files, paths []string) (source, error) {
 	inputs, err := files.OpenAll(paths)
+	if len(paths) == 2 && files.Out == "" && c.command != "verify" && c.command != "inspect" && errors.Is(err, fs.ErrNotExist) {
+		err = cmdio.WithHint(err, "each file that is named is an input; an output is named with -o")
+	}
 	return source{inputs, c}, err
 }
 
