@@ -2,6 +2,7 @@ package container
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -9,6 +10,10 @@ import (
 	"github.com/unimod-go/unimod/container/internal/span"
 	v1 "github.com/unimod-go/unimod/container/internal/v1"
 )
+
+// errContradiction ends a reading that fell short, though nothing is listed as lost. It
+// takes forged pages, or those of two containers with one id.
+var errContradiction = errors.New("the container's pages contradict each other")
 
 // A spanDecoder reads the spans of one version of the format.
 type spanDecoder interface {
@@ -122,7 +127,11 @@ func (d *decoder) advance(ctx context.Context, b *page.Batch) error {
 	case lost && (d.purpose == reading || d.purpose == repairing):
 		return d.giveUp(ctx)
 	case b.Done:
-		return d.endSpan(ctx)
+		given := d.Size
+		if err := d.endSpan(ctx); err != nil || d.Size == given {
+			return err
+		}
+		return errContradiction
 	}
 	return nil
 }
@@ -179,7 +188,10 @@ func (d *decoder) giveUp(ctx context.Context) error {
 		d.reconsider(true)
 		return &DamageError{d.report()}
 	}
-	return d.finish(ctx)
+	if err := d.finish(ctx); err != io.EOF { //nolint:errorlint // it is never wrapped
+		return err
+	}
+	return errContradiction
 }
 
 // finish reads what follows the container, if that may matter, and gives the verdict.
@@ -196,7 +208,7 @@ func (d *decoder) finish(ctx context.Context) error {
 			return err
 		}
 	}
-	if limit := d.index.Limit(); limit != nil && !d.sawLast && d.purpose != salvaging {
+	if limit := d.index.Limit(); limit != nil && !d.endKnown && d.purpose != salvaging {
 		return limit
 	}
 	d.closeBooks()

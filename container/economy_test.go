@@ -2,6 +2,7 @@ package container_test
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"io"
 	"math/rand/v2"
@@ -10,6 +11,7 @@ import (
 	"slices"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/unimod-go/unimod/channel"
 	"github.com/unimod-go/unimod/container"
@@ -137,5 +139,63 @@ func TestAStreamThatDoesNotFitInMemory(t *testing.T) {
 	}
 	if left, err := os.ReadDir(room); err != nil || len(left) > 0 {
 		t.Errorf("left behind %v: %v", left, err)
+	}
+}
+
+// withoutRoom has streams wait in a little memory, and in no temporary file.
+func withoutRoom(t *testing.T) {
+	was, absent := source.Memory, filepath.Join(t.TempDir(), "absent")
+	t.Cleanup(func() { source.Memory = was })
+	source.Memory = 6 * mib
+	t.Setenv("TMPDIR", absent)
+	t.Setenv("TMP", absent)
+}
+
+func TestAHoleLongerThanAStreamsRoomIsNeverPassedOver(t *testing.T) {
+	content := random(73, 14*mib)
+	stored := wrapFile(t, content, container.Options{Profile: container.Compact})
+	withoutRoom(t)
+	const stretch = 64 * page
+	for _, at := range []int{2 * stretch, 2*stretch + 9*page, 16 * stretch} {
+		// The page before the hole has lost only its header.
+		damaged := overwrite(overwrite(stored, at, make([]byte, 10*mib)), at-page, make([]byte, 64))
+		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+		if got, err := readAll(container.NewReader(ctx, piped(damaged))); !errors.Is(err, container.ErrNoRoom) || !bytes.HasPrefix(content, got) {
+			t.Errorf("at %d: read %d bytes: %v", at, len(got), err)
+		}
+		got, err := readAll(container.NewSalvageReader(ctx, piped(damaged)))
+		cancel()
+		var damage *container.DamageError
+		if !errors.As(err, &damage) {
+			t.Fatalf("at %d: salvage: %v", at, err)
+		}
+		want := bytes.Clone(content)
+		for _, r := range damage.Report.Lost {
+			clear(want[r.Offset:][:r.Length])
+		}
+		if !bytes.Equal(got, want) || !bytes.HasSuffix(got, content[len(content)-400*kib:]) {
+			t.Errorf("at %d: salvaged %d bytes, which do not match the report or lack the end: %v", at, len(got), err)
+		}
+	}
+}
+
+// A tap counts the bytes of a stream.
+type tap struct {
+	r io.Reader
+	n atomic.Int64
+}
+
+func (t *tap) Read(p []byte) (int, error) {
+	n, err := t.r.Read(p)
+	t.n.Add(int64(n))
+	return n, err
+}
+
+func TestAStreamFlowsPastPagesThatAreGone(t *testing.T) {
+	stored := wrap(t, random(74, 48*mib), container.Options{Profile: container.Compact, SegmentSize: 16 * mib})
+	src := &tap{r: bytes.NewReader(stored[mib:])}
+	r := container.NewReader(t.Context(), src)
+	if _, err := r.Read(make([]byte, 1)); errors.Join(err, r.Close()) != nil || src.n.Load() > 24*mib {
+		t.Errorf("the first byte took %d of the stream: %v", src.n.Load(), err)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -96,13 +97,16 @@ func mustRefuse(t *testing.T, name string, input []byte) {
 	if _, err := readAll(container.NewReader(t.Context(), piped(input))); err == nil {
 		t.Errorf("%s was read", name)
 	}
-	if n, err := io.Copy(io.Discard, container.NewSalvageReader(t.Context(), bytes.NewReader(input))); err == nil || n > 2<<30 {
+	if n, err := io.Copy(io.Discard, container.NewSalvageReader(t.Context(), bytes.NewReader(input))); err == nil || n > 5<<28 {
 		t.Errorf("%s: salvaged %d bytes: %v", name, n, err)
 	}
 	if at, err := set(input).NewReaderAt(t.Context()); err == nil {
-		if n, err := at.ReadAt(make([]byte, 10), max(at.Size()-10, 0)); errors.Join(err, at.Close()) == nil || n > 0 {
-			t.Errorf("%s: read %d bytes at the end", name, n)
+		for _, offset := range []int64{max(at.Size()-10, 0), math.MaxInt64 - 10, math.MaxInt64} {
+			if n, err := at.ReadAt(make([]byte, 10), offset); err == nil || n > 0 {
+				t.Errorf("%s: read %d bytes at %d", name, n, offset)
+			}
 		}
+		_ = at.Close()
 	}
 	_ = container.Scan(t.Context(), bytes.NewReader(input), func(f container.Found) error {
 		if f.Report.Status() != container.Unrecoverable {
@@ -148,6 +152,8 @@ func hostileInputs(size int) map[string][]byte {
 	wholePages := whole.Outline().Pages
 	return map[string][]byte{
 		"2: scattered open pages": repeat2(64, func(int64) (span.Geometry, int64) { return open, rng.Int64N(1 << 35) }),
+		"2: a page a stretch":     repeat2(64, func(i int64) (span.Geometry, int64) { return span.Geometry{Kind: span.Open, Compact: true}, 64 * i }),
+		"2: a page a batch":       repeat2(64, func(i int64) (span.Geometry, int64) { return open, 1024 * i }),
 		"2: one page":             repeat2(64, func(int64) (span.Geometry, int64) { return open, 0 }),
 		"2: dense pages":          repeat2(64, func(i int64) (span.Geometry, int64) { return whole, i % wholePages }),
 		"2: headers above noise":  repeat2(page, func(i int64) (span.Geometry, int64) { return whole, i % wholePages }),

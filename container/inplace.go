@@ -20,8 +20,9 @@ import (
 //
 // An input is repaired if its Reader is also an [io.Seeker] and an [io.WriterAt], and
 // its pages are [InputReport.InPlace]; a lone one must also have kept its start. Those
-// that are no io.WriterAt, or have no page header left, only help. If another has pages out of place, the rest are
-// repaired and the error is [ErrOutOfPlace].
+// that are no io.WriterAt, or have no page header left, only help. If another has pages
+// out of place, or its repair would destroy another container, the rest are repaired and
+// the error is [ErrOutOfPlace].
 func (s Set) RepairInPlace(ctx context.Context) (Report, error) {
 	d := newDecoder(s, verifying)
 	defer d.close()
@@ -35,7 +36,7 @@ func (s Set) RepairInPlace(ctx context.Context) (Report, error) {
 
 	p, piped := patcher{src: d.src}, false
 	for i := range d.src.Inputs {
-		piped = piped || d.src.Inputs[i].Piped()
+		piped = piped || d.src.Inputs[i].Piped() && d.src.Inputs[i].Size() > 0
 	}
 	// Stray copies of other pages can make up an input's count, so any damage has all
 	// inputs compared, if they can be read again.
@@ -53,9 +54,17 @@ func (s Set) RepairInPlace(ctx context.Context) (Report, error) {
 		case in.Part:
 			t.end = min(t.end, in.Offset+in.Size)
 		}
-		if compareAll || in.DamagedPages > 0 || in.UnreadableBytes > 0 || in.Offset+in.Size < t.end || !in.Part && in.Pages < report.Pages {
-			p.targets = append(p.targets, t)
+		headers := page.CeilDiv(t.end, page.Size) - page.CeilDiv(max(t.offset, 0), page.Size)
+		if !compareAll && in.DamagedPages == 0 && in.UnreadableBytes == 0 && in.Offset+in.Size >= t.end && in.Pages >= headers {
+			continue
 		}
+		if other, err := p.occupant(ctx, t, report); err != nil {
+			return report, err
+		} else if other != "" {
+			moved = fmt.Errorf("%w: the container %s is in the way", ErrOutOfPlace, other)
+			continue
+		}
+		p.targets = append(p.targets, t)
 	}
 	if len(p.targets) == 0 {
 		return report, moved
@@ -84,6 +93,31 @@ type patcher struct {
 	targets []target
 	at      int64
 	had     []byte
+}
+
+// occupant returns the ID of another container that a patch of t would destroy: one that
+// can be recovered from those bytes, or has most of the pages there. Any less is damage.
+func (p *patcher) occupant(ctx context.Context, t target, report Report) (id string, err error) {
+	if len(report.Others) == 0 || t.input.Piped() {
+		return "", nil
+	}
+	var most int64
+	var largest string
+	from := max(-t.offset, 0)
+	err = Scan(ctx, t.input.Section(from, min(t.end-t.offset, t.input.Size())-from), func(f Found) error {
+		r := &f.Report
+		if r.ID != report.ID && r.Status() != Unrecoverable {
+			id = r.ID
+		}
+		if pages := r.Pages - r.MissingPages; pages > most {
+			most, largest = pages, r.ID
+		}
+		return nil
+	})
+	if id == "" && largest != report.ID {
+		id = largest
+	}
+	return id, err
 }
 
 func (p *patcher) Write(b []byte) (int, error) {

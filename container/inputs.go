@@ -13,7 +13,7 @@ import (
 type inputTally struct {
 	damaged       int64
 	placed, moved bool  // it has pages; they disagree on offset
-	offset        int64 // of its first byte within the container
+	offset        int64 // of its first byte within the container, going by its first page
 	covered       int64 // its bytes that lie in runs of pages
 }
 
@@ -39,8 +39,10 @@ func (d *decoder) placeInputs(s *page.Span) {
 	for p := range s.Map().Runs {
 		d.eachInput(p, func(i int, part page.Piece) {
 			t, offset := d.input(i), d.spanStart*page.Size+d.src.Inputs[i].Start-p.Start
-			t.moved = t.moved || t.placed && t.offset != offset
-			t.placed, t.offset, t.covered = true, offset, t.covered+part.To-part.From
+			if !t.placed {
+				t.placed, t.offset = true, offset
+			}
+			t.moved, t.covered = t.moved || t.offset != offset, t.covered+part.To-part.From
 		})
 	}
 }
@@ -86,7 +88,10 @@ func (d *decoder) inputReports() []InputReport {
 			r.Pages = d.chosen.ByInput[i]
 		}
 		if r.InPlace {
-			r.Offset, lastStart = t.offset, max(lastStart, t.offset)
+			r.Offset = t.offset
+		}
+		if t.placed {
+			lastStart = max(lastStart, t.offset)
 		}
 	}
 	// A part starts within the container, or another starts after its end.

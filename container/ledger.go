@@ -91,7 +91,7 @@ func (d *decoder) addBatch(s *page.Span, b *page.Batch) {
 	}
 	// If only the means to confirm the content are lost, that must not pass for success,
 	// and one byte is the least that says so.
-	if n := len(b.Content) - 1; !b.Exact() && d.LostBytes == 0 && !s.Open && n >= 0 && len(b.Content[n]) > 0 {
+	if n := len(b.Content) - 1; !b.Exact() && d.LostBytes == 0 && (!s.Open || b.Starved != nil) && n >= 0 && len(b.Content[n]) > 0 {
 		b.Content[n][len(b.Content[n])-1] = 0
 		d.lose(d.Size-1, 1)
 	}

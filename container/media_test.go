@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/unimod-go/unimod/channel"
 	"github.com/unimod-go/unimod/container"
 )
 
@@ -187,4 +188,23 @@ func TestOtherInputIsNamed(t *testing.T) {
 			t.Errorf("%s: got %v, want %v: %s", name, err, c.want, c.says)
 		}
 	}
+}
+
+func TestVersion1PagesAreReadFromBothEnds(t *testing.T) {
+	content := random(34, 7000)
+	stored := wrapV1(t, content, container.Options{Profile: container.Compact})
+	t.Run("an insertion, then a dropped byte in each page", func(t *testing.T) {
+		d := channel.Damage{Inserts: []channel.Span{{Offset: 2000, Length: 99}}}
+		for at := page + 200; at < len(stored); at += page {
+			d.Deletes = append(d.Deletes, channel.Span{Offset: int64(at), Length: 1})
+		}
+		mustRecover(t, content, stored, apply(t, d, stored))
+	})
+	t.Run("a stray header in each page", func(t *testing.T) {
+		damaged := stored
+		for at := 100; at < len(stored); at += page {
+			damaged = overwrite(damaged, at, stored[2*page:][:64])
+		}
+		mustRecover(t, content, stored, damaged)
+	})
 }

@@ -12,8 +12,12 @@ import (
 
 // A salvage reader fills what is lost with zeros. A forged offset could make
 // that endless, so it fills at most this much, plus four times the size of its
-// input, or from a pipe of what it has read.
-const maxFill = 1 << 30
+// input, or from a pipe of what it has read. Around pages that were found it fills
+// up to maxSpread times that size, which is one page left in each stretch.
+const (
+	maxFill   = 1 << 30
+	maxSpread = 64
+)
 
 // largeBatch is the size from which a Reader does not read ahead, to stay under 320 MiB.
 const largeBatch = 48 << 20
@@ -168,7 +172,8 @@ func (r *Reader) decode(b *page.Batch) outcome {
 	d := r.decoder
 	err := d.next(r.ctx, b)
 	o := outcome{batch: b, head: b.Head, gap: b.Gap, unread: b.Content, report: d.report(), err: err}
-	if r.filled += b.Gap; err == nil && r.filled > maxFill+4*o.report.StoredSize {
+	r.filled += b.Gap
+	if size := o.report.StoredSize; err == nil && (r.filled > maxFill+4*size || o.report.LostBytes > maxFill+maxSpread*size) {
 		o.err = fmt.Errorf("too much is missing to fill with zeros: %w", &DamageError{o.report})
 	}
 	if o.err != nil {

@@ -31,8 +31,7 @@ type ReaderAt struct {
 func (s Set) NewReaderAt(ctx context.Context) (*ReaderAt, error) {
 	r := &ReaderAt{ctx: ctx, finding: finding{set: s}}
 	err := r.find(ctx, false)
-	// The last page of a file need not be the container's, so a lost end takes a search.
-	if err == nil && (r.src.Streaming() || r.index.Guessed() && r.describe().EndLost) {
+	if err == nil && (r.src.Streaming() || r.endInDoubt()) {
 		if err = r.index.ScanAll(ctx); err == nil {
 			err = r.index.Limit()
 		}
@@ -49,6 +48,16 @@ func (s Set) NewReaderAt(ctx context.Context) (*ReaderAt, error) {
 	}
 	r.spans = newSpanDecoder(r.chosen.Version)
 	return r, nil
+}
+
+// endInDoubt reports whether a guess has ended on a segment that is not the last. The
+// file may be cut, or its last page may be a stray.
+func (f *finding) endInDoubt() bool {
+	if !f.index.Guessed() {
+		return false
+	}
+	_, last := f.chosen.Bounds()
+	return !last.Last
 }
 
 // describe returns what the headers that were seen say of the container.

@@ -230,13 +230,7 @@ func TestRepairInPlace(t *testing.T) {
 	content := random(58, 3*mib)
 	eachFormat(t, func(t *testing.T, wrap wrapper, profile container.Profile) {
 		stored := wrap(t, content, container.Options{Profile: profile})
-		repair := func(patients ...*patient) (container.Report, error) {
-			var s container.Set
-			for _, p := range patients {
-				s.Inputs = append(s.Inputs, container.Input{Reader: p})
-			}
-			return s.RepairInPlace(t.Context())
-		}
+		repair := func(patients ...*patient) (container.Report, error) { return repairInPlace(t, patients...) }
 		damaged := apply(t, channel.Damage{SectorRate: 0.02, CutTail: 50_000}, stored)
 		p := newPatient(t, damaged, stored, 1<<30)
 		if r, err := repair(p); err != nil || !bytes.Equal(p.file.bytes, stored) || int64(p.written) != r.DamagedPages*page {
@@ -315,6 +309,53 @@ func TestRepairInPlaceReplacesStrayCopiesOfEarlierPages(t *testing.T) {
 		_, err := container.Set{Inputs: []container.Input{{Reader: p}}}.RepairInPlace(t.Context())
 		if !errors.Is(err, container.ErrOutOfPlace) && (err != nil || !bytes.Equal(p.file.bytes, stored)) {
 			t.Errorf("from page %d on: still damaged, or %v", at, err)
+		}
+	}
+}
+
+func repairInPlace(t *testing.T, patients ...*patient) (container.Report, error) {
+	var s container.Set
+	for _, p := range patients {
+		s.Inputs = append(s.Inputs, container.Input{Reader: p})
+	}
+	return s.RepairInPlace(t.Context())
+}
+
+func TestRepairInPlaceSparesOtherContainers(t *testing.T) {
+	stored, large := wrap(t, random(62, 300*kib), container.Options{}), wrap(t, random(63, 900*kib), container.Options{})
+	intact := func() *patient { return newPatient(t, stored, stored, 0) }
+	for name, other := range map[string][]byte{
+		"a stray page in its place": overwrite(large, 5*page, stored[5*page:6*page]),
+		"a stray page elsewhere":    overwrite(large, 5*page, stored[9*page:10*page]),
+		"a small one after a cut":   slices.Concat(stored[:len(stored)*4/5], wrap(t, []byte("little"), container.Options{})),
+	} {
+		p := newPatient(t, other, stored, 1<<30)
+		if _, err := repairInPlace(t, intact(), intact(), p); !errors.Is(err, container.ErrOutOfPlace) || p.written > 0 {
+			t.Errorf("%s: wrote %d bytes: %v", name, p.written, err)
+		}
+	}
+}
+
+func TestRepairInPlaceLeavesPartsTheirSizes(t *testing.T) {
+	stored := wrap(t, random(62, 300*kib), container.Options{})
+	half := len(stored) / page / 2 * page
+	head, tail := stored[:half], stored[half:]
+	foreign := wrap(t, random(63, 900*kib), container.Options{})[page : 3*page]
+	for name, c := range map[string]struct {
+		others [][]byte
+		want   error
+	}{
+		"beside an empty file": {[][]byte{tail, {}}, nil},
+		"beside a shifted one": {[][]byte{slices.Insert(bytes.Clone(tail), 9000, 0)}, container.ErrOutOfPlace},
+		"beside a whole copy":  {[][]byte{stored, tail}, nil},
+	} {
+		p := newPatient(t, overwrite(head, half-len(foreign), foreign), stored, 1<<30)
+		patients := []*patient{p}
+		for _, other := range c.others {
+			patients = append(patients, newPatient(t, other, other, 0))
+		}
+		if _, err := repairInPlace(t, patients...); !errors.Is(err, c.want) || !bytes.Equal(p.file.bytes, head) {
+			t.Errorf("%s: %d bytes of %d, or still damaged: %v", name, len(p.file.bytes), half, err)
 		}
 	}
 }

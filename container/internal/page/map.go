@@ -59,8 +59,11 @@ const (
 	Headed Confidence = iota
 	// Likely adds the bytes on both sides that no other header claims.
 	Likely
-	// Possible adds the page of the header before: a cut may have joined the two.
+	// Possible adds the page of the header before, since a cut may have joined the two,
+	// and the rest of the page in which the header after lies, since that may be a stray.
 	Possible
+	// Leading is the part of Possible that lies before its first header.
+	Leading
 )
 
 func (m *Map) piece(i int32, c Confidence) Piece {
@@ -71,8 +74,10 @@ func (m *Map) piece(i int32, c Confidence) Piece {
 		return p.clip(r.first*Size, (r.last+1)*Size)
 	case Likely:
 		return p.clip(min(r.free-r.start, r.first*Size), m.size)
+	case Leading:
+		return p.clip(0, r.first*Size)
 	default:
-		return p
+		return Piece{p.From, CeilDiv(p.To, Size) * Size, r.start}.clip(0, m.horizon-r.start)
 	}
 }
 

@@ -108,6 +108,21 @@ func (s *Span) Spend(page int64) {
 	}
 }
 
+// Outrun scans until a page from the given one on has a header, and may give up all
+// before that. It is for a hole that is longer than a stream's room, and reports
+// whether the scan is stuck even so.
+func (s *Span) Outrun(ctx context.Context, page int64) (stuck bool, err error) {
+	x := s.index
+	past := func() bool { return s.Settled() || s.high >= page }
+	if !past() {
+		err = x.Scan(ctx, func() bool {
+			x.src.Spend(x.from - maxReach)
+			return past()
+		})
+	}
+	return !past(), err
+}
+
 // Pass settles the span without keeping any more of its bytes.
 func (s *Span) Pass(ctx context.Context) error {
 	s.passed = true

@@ -50,6 +50,9 @@ func (in *Input) Unreadable() int64 {
 // Origin returns the position of a file or disk at which its first byte lies.
 func (in *Input) Origin() int64 { return in.disk.origin }
 
+// Section returns n bytes of a file or disk, from an offset on.
+func (in *Input) Section(offset, n int64) io.Reader { return io.NewSectionReader(in.disk, offset, n) }
+
 func (in *Input) named(err error) error {
 	if err == nil || in.name == "" {
 		return err

@@ -30,9 +30,10 @@ type Decoder struct {
 	goal  page.Goal
 	crew  work.Crew[worker]
 
-	next   int64 // the first unit that has not been read
-	units  []unit
-	states []state
+	next           int64 // the first unit that has not been read
+	content, paged int64 // how much content and how many pages Next has accounted for
+	units          []unit
+	states         []state
 
 	rebuilt rebuilt
 	tally   tally
@@ -57,7 +58,7 @@ func (u *unit) failed() bool { return u.lacking || !u.confirmed }
 // Begin turns to a span.
 func (d *Decoder) Begin(s *page.Span, goal page.Goal) {
 	d.span, d.goal, d.next, d.tally = s, goal, 0, tally{}
-	d.odds = odds{}
+	d.content, d.paged, d.odds = 0, 0, odds{}
 	d.rebuilt.reset()
 	d.use(s.Layout.(Geometry))
 }
@@ -108,24 +109,44 @@ func (d *Decoder) contentAt(u int64) int64 {
 
 // Next decodes the next batch of the span into b.
 func (d *Decoder) Next(ctx context.Context, b *page.Batch) error {
-	if err := d.span.Await(ctx, (d.next+BatchStretches)*stretchPages+maxStretchPages); err != nil {
+	stuck, err := d.await(ctx)
+	if err != nil {
 		return err
 	}
 	b.Reset()
+	end := d.next + BatchStretches
 	if d.update(); !d.hopeful() {
-		if err := d.skipMissing(ctx, b); err != nil {
+		if end, err = d.skipMissing(ctx, b); err != nil {
 			return err
 		}
 	}
-	if err := d.decode(ctx, b, d.next+BatchStretches); err != nil {
+	if err := d.decode(ctx, b, end); err != nil {
 		return err
 	}
-	d.next += int64(len(d.units))
-	b.Done = d.next >= d.end() && (d.Kind != Open || d.span.Settled() || b.Starved != nil)
 	d.collect(b)
+	if b.Missing = max(0, d.firstPage(d.next)-d.paged); d.Kind != Open || len(d.units) > 0 {
+		b.Gap = max(0, d.contentAt(d.next)-d.content)
+	}
+	d.content, d.paged = d.content+b.Gap, d.paged+b.Missing+int64(len(b.Pages))
+	for _, content := range b.Content {
+		d.content += int64(len(content))
+	}
+	d.next += int64(len(d.units))
+	b.Done = d.next >= d.end() && (d.Kind != Open || d.span.Settled() || stuck)
 	d.tally.add(d, b)
 	d.span.Spend(d.firstPage(d.next))
 	return nil
+}
+
+// await scans for the next batch. It reports whether an open span can be followed no
+// further, though the input goes on.
+func (d *Decoder) await(ctx context.Context) (stuck bool, err error) {
+	if d.Kind == Open && d.next >= d.end() {
+		if stuck, err = d.span.Outrun(ctx, d.next*stretchPages); err != nil {
+			return false, err
+		}
+	}
+	return stuck, d.span.Await(ctx, (d.next+BatchStretches)*stretchPages+maxStretchPages)
 }
 
 // At decodes into b the stretches that hold a range of the span's content, or the
@@ -133,6 +154,7 @@ func (d *Decoder) Next(ctx context.Context, b *page.Batch) error {
 func (d *Decoder) At(ctx context.Context, b *page.Batch, offset, length int64) (int64, error) {
 	b.Reset()
 	d.update()
+	offset, length = min(offset, maxEnd), min(length, maxEnd)
 	d.next = min(d.stretchAt(offset), d.last)
 	if err := d.decode(ctx, b, min(d.stretchAt(offset+length-1)+1, d.next+BatchStretches)); err != nil {
 		return 0, err
@@ -145,27 +167,36 @@ func (d *Decoder) At(ctx context.Context, b *page.Batch, offset, length int64) (
 // keeps the work in proportion to the input, whatever its headers claim.
 func (d *Decoder) hopeful() bool { return d.Kind != Open && 2*d.found.Found >= d.position(d.data) }
 
-// skipMissing passes over the units of which nothing was found.
-func (d *Decoder) skipMissing(ctx context.Context, b *page.Batch) error {
-	at := d.firstPage(d.next)
-	if d.found.NextFound(at*page.Size) < d.firstPage(d.next+1)*page.Size {
-		return nil
-	}
-	if _, err := d.span.Widen(ctx); err != nil {
-		return err
-	}
-	if d.update(); d.hopeful() {
-		return nil
+// skipMissing passes over the units of which nothing was found, unless a further scan
+// gives hope for them. It returns the unit at which the batch is to end.
+func (d *Decoder) skipMissing(ctx context.Context, b *page.Batch) (end int64, err error) {
+	for _, scan := range []func(context.Context) (bool, error){d.span.Settle, d.span.Widen} {
+		if d.touched(d.next) {
+			break
+		}
+		if _, err := scan(ctx); err != nil {
+			return 0, err
+		}
+		if d.update(); d.hopeful() {
+			return d.next + BatchStretches, nil
+		}
 	}
 	to := d.end()
-	if n := d.found.NextFound(at*page.Size) / page.Size; n < d.span.Reach() {
+	if n := d.found.NextFound(d.firstPage(d.next)*page.Size) / page.Size; n < d.span.Reach() {
 		to = min(to, d.unitAt(n))
 	}
 	if to > d.next {
-		b.Gap, b.Missing, b.Starved = d.contentAt(to)-d.contentAt(d.next), d.firstPage(to)-at, d.span.Starved()
-		d.next = to
+		d.next, b.Starved = to, d.span.Starved()
 	}
-	return nil
+	for end = d.next + 1; end < d.next+BatchStretches && d.touched(end); {
+		end++
+	}
+	return end, nil
+}
+
+// touched reports whether any of a unit may have been found.
+func (d *Decoder) touched(u int64) bool {
+	return d.found.NextFound(d.firstPage(u)*page.Size) < d.firstPage(u+1)*page.Size
 }
 
 // decode sets d.units to those from d.next up to end, and tries ever harder until
@@ -294,7 +325,7 @@ func (d *Decoder) whole(u *unit) bool {
 // needed returns the shards of a unit that are worth rebuilding. Parity is, if it is
 // to be written again or there is something to compare it with.
 func (d *Decoder) needed(u *unit) shardRun {
-	if d.goal.Stored || d.goal.Parity && d.found.NextFound(u.from*page.Size) < u.to*page.Size {
+	if d.goal.Stored || d.goal.Parity && d.touched(u.number) {
 		return u.shards
 	}
 	return d.dataOf(u)

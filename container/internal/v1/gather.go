@@ -23,6 +23,7 @@ type reading struct {
 	Exact  bool // and had no wrong bit
 
 	otherHeader bool
+	swapped     bool // Bytes is not the reading at State.At
 }
 
 func (r *reading) page() []byte {
@@ -53,18 +54,33 @@ func (d *Decoder) gather(g *gatherer, s Segment, found *page.Map, first int) (mi
 		}
 	}
 
-	others := found.Readings(nil, from, to, page.Possible)
+	// A page has room for one other reading. That counted back from the next header comes
+	// first, as it has what follows a shift.
+	others := found.Readings(nil, from, to, page.Leading)
 	if end == s.Pages() {
 		others = append(others, found.Tail())
 	}
-	for _, p := range others {
+	leading := len(others)
+	for i, p := range found.Readings(others, from, to, page.Possible) {
 		for n := p.From / page.Size; n*page.Size < p.To; n++ {
 			r, at := &d.readings[n], n*page.Size
-			if r.otherHeader || r.Found() && r.At == p.Start+at {
+			part := page.Piece{From: max(p.From, at), To: min(p.To, at+page.Size), Start: p.Start}
+			if r.Found() && r.At == p.Start+at {
+				if r.Damaged && !r.swapped { // there may be more of the same reading
+					err = found.Read(d.stored[part.From:part.To], part.From, part)
+				}
+				if err != nil {
+					return false, err
+				}
+				continue
+			}
+			// What runs on into the page's own header was inserted before it.
+			overrun := i >= leading && r.Header && p.Start+at < r.At && r.At < p.Start+p.To
+			if r.otherHeader || overrun {
 				continue
 			}
 			g.spare = buffer.Sized(g.spare, page.Size)
-			if err := found.Read(g.spare, at, page.Piece{From: max(p.From, at), To: min(p.To, at+page.Size), Start: p.Start}); err != nil {
+			if err := found.Read(g.spare, at, part); err != nil {
 				return false, err
 			}
 			if r.offer(s, int(n), (*[page.Size]byte)(g.spare)) {
@@ -84,7 +100,7 @@ func (r *reading) offer(s Segment, n int, b *[page.Size]byte) bool {
 		return false
 	case has && !r.Header && r.Bytes != nil:
 		*r.Bytes, *b = *b, *r.Bytes
-		r.Header, r.Exact, r.Damaged, has = true, exact, true, false
+		r.Header, r.Exact, r.Damaged, r.swapped, has = true, exact, true, true, false
 	}
 	if *b == absent {
 		return false
