@@ -140,3 +140,10 @@ func TestALaterVersionIsNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestAStrayFirstPageDoesNotChooseAmongSmallParts(t *testing.T) {
+	content := random(62, 4496)
+	stored := wrap(t, content, container.Options{Profile: container.Compact, Rand: seeded(1)})
+	sibling := wrap(t, content, container.Options{Profile: container.Compact, Rand: seeded(2)})
+	mustCombine(t, content, stored, set(sibling[:3161], stored[9483:], stored[3161:6322], stored[6322:9483]))
+}

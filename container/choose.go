@@ -77,7 +77,8 @@ func (f *finding) find(ctx context.Context, thorough bool) (err error) {
 		return err
 	}
 	// Parity can hide a wrong guess at the order of parts, and a repair must not act on that.
-	if !thorough || len(f.src.Inputs) == 1 {
+	// In small parts both ends of a guess can be one stray page, and a scan costs nothing.
+	if len(f.src.Inputs) == 1 || !thorough && f.src.Size() > glance {
 		f.chosen, err = f.index.Guess()
 	}
 	if err == nil && f.chosen == nil {
