@@ -64,7 +64,7 @@ func TestHowMuchIsRead(t *testing.T) {
 			t.Fatal(err)
 		}
 		got := make([]byte, mib)
-		if _, err := at.ReadAt(got, 10*mib); err != nil || !bytes.Equal(got, content[10*mib:11*mib]) || m.n.Load() > 2*mib+int64(at.Report().DamagedPages*8*mib)+mib {
+		if _, err := at.ReadAt(got, 10*mib); err != nil || !bytes.Equal(got, content[10*mib:11*mib]) || m.n.Load() > 2*mib+at.Report().DamagedPages*8*mib+mib {
 			t.Errorf("%s: read %d bytes for a range: %v", name, m.n.Load(), err)
 		}
 		if r := at.Report(); name != "cut" && (r.Size != int64(len(content)) || r.ExpectedSize != int64(len(file))) || r.Truncated != (name == "cut") || at.Close() != nil {

@@ -74,7 +74,7 @@ func ExampleNewFileWriter() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	defer os.Remove(f.Name())
+	defer func() { _ = os.Remove(f.Name()) }()
 
 	w, err := container.NewFileWriter(context.Background(), f, container.Options{})
 	if err != nil {

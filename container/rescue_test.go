@@ -108,7 +108,7 @@ func TestCopiesAreCombined(t *testing.T) {
 		foreign := wrap(t, content, container.Options{Profile: profile, Rand: seeded(1)})
 		n := len(stored) * 45 / 100
 		head, tail := overwrite(stored, 0, make([]byte, n)), overwrite(stored, len(stored)-n, make([]byte, n))
-		mustFail(t, content, head)
+		_ = mustFail(t, content, head)
 		r := mustCombine(t, content, stored, set(foreign, head, tail))
 		if in := r.Inputs; in[0].Other == "" || in[0].Pages != 0 || in[1].DamagedPages < int64(n/page) || in[2].DamagedPages < int64(n/page) || in[2].Part {
 			t.Errorf("%+v", in)
@@ -255,7 +255,7 @@ func TestRepairInPlace(t *testing.T) {
 			"text mode":     {toCRLF(stored), container.ErrOutOfPlace},
 			"beyond repair": {overwrite(damaged, half/2, make([]byte, half)), new(container.DamageError)},
 		} {
-			if _, err := repair(newPatient(t, c.input, stored, 0)); !errors.Is(err, c.want) && !(name == "beyond repair" && errors.As(err, new(*container.DamageError))) {
+			if _, err := repair(newPatient(t, c.input, stored, 0)); !errors.Is(err, c.want) && (name != "beyond repair" || !errors.As(err, new(*container.DamageError))) {
 				t.Errorf("%s: %v", name, err)
 			}
 		}

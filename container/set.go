@@ -68,10 +68,11 @@ func (s Set) Repair(ctx context.Context, dst io.Writer) (Report, error) {
 	var b page.Batch
 	for {
 		err := d.next(ctx, &b)
+		if err == io.EOF { //nolint:errorlint // it is never wrapped
+			return d.report(), nil
+		}
 		if err == nil {
 			_, err = writeAll(ctx, dst, b.Stored)
-		} else if err == io.EOF { //nolint:errorlint // it is never wrapped
-			return d.report(), nil
 		}
 		if err != nil {
 			return d.report(), err

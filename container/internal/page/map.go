@@ -100,6 +100,10 @@ func (m *Map) visit(low, high int, from, to int64, f func(run int32) bool) bool 
 	return m.visit(low, mid, from, to, f) && p.From < to && (p.To <= from || f(m.order[mid])) && m.visit(mid+1, high, from, to, f)
 }
 
+// maxReadings bounds the memory and the work for one range, which is never more than a
+// few hundred pages. Only a forgery has that many pieces there.
+const maxReadings = 1 << 14
+
 // Readings appends to dst every place that has some of a range, in order.
 func (m *Map) Readings(dst []Piece, from, to int64, c Confidence) []Piece {
 	n := len(dst)
@@ -107,7 +111,7 @@ func (m *Map) Readings(dst []Piece, from, to int64, c Confidence) []Piece {
 		if p := m.piece(run, c); max(p.From, from) < min(p.To, to) {
 			dst = append(dst, p)
 		}
-		return true
+		return len(dst)-n < maxReadings
 	})
 	// They are sorted before they are clipped, so that every range prefers the same one.
 	slices.SortStableFunc(dst[n:], func(a, b Piece) int { return cmp.Compare(a.From, b.From) })

@@ -68,3 +68,21 @@ func TestMapMatchesAModel(t *testing.T) {
 		}
 	})
 }
+
+func TestEndlessRepeatsOfAPageAreNotAllRead(t *testing.T) {
+	var h [HeaderSize + 3]byte
+	f := toy(12).Fields(7)
+	f.Put(h[:])
+	src := source.New(Marks())
+	if err := src.Add(t.Context(), "", bytes.NewReader(bytes.Repeat(h[:], 2*maxReadings))); err != nil {
+		t.Fatal(err)
+	}
+	x := NewIndex(src, func(f *header.Fields) (Layout, int64, error) { return toy(f[0]), int64(f[1]), nil })
+	if err := x.ScanAll(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	s, _ := x.Containers[0].Bounds()
+	if n := len(s.Map().Readings(nil, 0, 12*Size, Possible)); n != maxReadings {
+		t.Errorf("%d readings", n)
+	}
+}

@@ -78,3 +78,14 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestAShapeWithFewRowsIsReadInShortOnes(t *testing.T) {
+	g := Geometry{Kind: Whole, Length: 1 << 30, Parity: 1}
+	g.Columns = g.dataShards()
+	if err := g.Validate(); err != nil {
+		t.Fatal(err)
+	}
+	if d := g.grid(); d.position(d.groupColumns()) > 4<<20 {
+		t.Errorf("a group has %d columns", d.groupColumns())
+	}
+}

@@ -11,11 +11,14 @@ import (
 // its rows, which lie far apart. Tests lower it.
 var tableMemory = 96 << 20
 
+// maxGroupTiles keeps a row short even if there are few, since each worker holds one.
+const maxGroupTiles = 64
+
 // groupColumns is how many columns are taken at a time. The groups are of one width,
 // so that the last has no short reads.
 func (g *grid) groupColumns() int64 {
 	tiles := page.CeilDiv(g.Columns, tileColumns)
-	most := max(1, int64(tableMemory/((g.rows+g.Parity)*shard.DataSize*tileColumns)))
+	most := min(max(1, int64(tableMemory/((g.rows+g.Parity)*shard.DataSize*tileColumns))), maxGroupTiles)
 	return page.CeilDiv(tiles, page.CeilDiv(tiles, most)) * tileColumns
 }
 
