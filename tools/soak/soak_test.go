@@ -58,3 +58,13 @@ func TestWrongResultsAreCaught(t *testing.T) {
 		t.Error("a change to a right byte is not told from a repair")
 	}
 }
+
+// In this trial stray copies of earlier pages take the place of as many later ones.
+func TestRepairIsNotFooledByTheCountOfPages(t *testing.T) {
+	if testing.Short() {
+		t.Skip("builds the command")
+	}
+	if total, err := soak(t.Context(), 103874, 1); err != nil || total.commands.outcomes[exact] != 1 {
+		t.Errorf("%+v: %v", total.commands, err)
+	}
+}

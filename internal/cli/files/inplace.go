@@ -121,7 +121,7 @@ func (m *mender) plan(ctx context.Context, i int) (job patchJob, rewrite bool, e
 		}
 		return job, true, m.mayReplace(ctx, i)
 	}
-	damaged = damaged || in.Pages < m.report.Pages || in.Offset+in.Size < size
+	damaged = damaged || m.report.MissingPages > 0 || in.Pages < m.report.Pages || in.Offset+in.Size < size
 	if job.input = i; in.Size > size && m.id == "" && file.IsRegular() {
 		// What may be the rest of a disk is no damage, and stays if it may matter.
 		err = m.mayDrop(ctx, i, size)
