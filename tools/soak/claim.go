@@ -11,15 +11,15 @@ import (
 // it starts an input, or less than a quarter of the sample's pages can still be told.
 // This is judged from the bytes alone, not by the code under test.
 func (t *trial) yieldsTo(rival *sample) bool {
-	inputs := t.inputs
+	inputs, slack := t.inputs, 8
 	if t.beforeText != nil {
-		inputs = t.beforeText
+		inputs, slack = t.beforeText, 0 // a conversion is undone only in a whole mark
 	}
 	own := map[int]bool{}
 	for _, in := range inputs {
 		first := true
 		for b := in.bytes; len(b) >= header.Size; b = b[1:] {
-			if distance(b, t.stored[:8]) > 8 {
+			if distance(b, t.stored[:8]) > slack {
 				continue
 			}
 			if page := t.pageOf(b); page >= 0 {
