@@ -8,8 +8,8 @@ import (
 
 // Found is a container that [Scan] found.
 type Found struct {
-	// Offset is where in the image its first byte lies, or if that is lost, the first of
-	// its pages that is there.
+	// Offset is where in the image its first byte lies, counted back from the first page
+	// that was found. If that would be before the image, it is where that page lies.
 	Offset int64
 	// Report is what [Set.Verify] gives for the image and the container's ID.
 	Report Report
