@@ -359,3 +359,15 @@ func TestRepairInPlaceLeavesPartsTheirSizes(t *testing.T) {
 		}
 	}
 }
+
+func TestAFileIsNoPartForEndingWhereAHeaderBegins(t *testing.T) {
+	stored := wrap(t, random(63, 100*kib), container.Options{})
+	from, to := 20*page+100, 22*page+20
+	var s container.Set
+	for _, b := range [][]byte{stored[:from], random(64, to-from), stored[to:]} {
+		s.Inputs = append(s.Inputs, container.Input{Reader: newPatient(t, b, nil, 0)})
+	}
+	if r, err := s.RepairInPlace(t.Context()); err != nil || r.Inputs[1].Pages != 0 {
+		t.Errorf("%v: %+v", err, r.Inputs)
+	}
+}

@@ -132,6 +132,8 @@ func (x *Index) count(c *Container, seen *sighting) {
 	if x.lastAt < start && seen.outline.Offset == 0 && seen.start == start {
 		x.Starters[input] = c
 	}
+	// A header is known by its end, so one that starts in the input before says nothing of that.
+	input = x.src.Find(seen.at + HeaderSize - 1)
 	if c.ByInput[input]++; c.ByInput[input] == 1 {
 		x.memory += inputCost
 	}

@@ -66,7 +66,7 @@ func (t *tally) add(d *Decoder, b *page.Batch) {
 			continue
 		}
 		for j, s := range r.states {
-			if i := r.first + int64(j); s != clean && s != corrected && i < d.shards && d.hopeful() {
+			if i := r.first + int64(j); (s == missing || s >= forced) && i < d.shards && d.hopeful() {
 				t.count(&d.grid, i)
 			}
 		}

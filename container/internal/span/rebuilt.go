@@ -56,7 +56,7 @@ func (d *Decoder) keep(ctx context.Context, from, to int, careful bool) error {
 		limit /= 4 // the spool has the rest
 	}
 	// Where nearly every shard needs correcting, that costs more than to keep them all.
-	least, states := forced, t.states[:t.Data*t.Columns]
+	least, states := rescued, t.states[:t.Data*t.Columns]
 	if 30*bytes.Count(states, []byte{clean}) < bytes.Count(states, []byte{corrected}) && 2*d.Length < max(int64(limit), k.file.Room()) {
 		least = corrected
 	}

@@ -72,6 +72,7 @@ const (
 	missing   state = iota
 	clean           // it is stored as it was written
 	corrected       // it was corrected, or found in another place
+	rescued         // it was corrected in a page without a header, which is not always tried
 	forced          // it took the costly corrections
 	restored        // by the outer code
 )
@@ -129,8 +130,9 @@ func (c *codec) unpack(r shardRun, stored []byte, e effort, found state) {
 			} else {
 				bad = block.Unpack(gap.data, shards, pad, seed)
 			}
+			headed := bad == 0 || header.Resembles(stored, hash)
 			if bad != 0 && e != exact {
-				fixed = c.correct(gap, shards, pad, seed, bad, e, header.Resembles(stored, hash))
+				fixed = c.correct(gap, shards, pad, seed, bad, e, headed)
 			}
 			for j := range gap.states {
 				switch {
@@ -139,6 +141,8 @@ func (c *codec) unpack(r shardRun, stored []byte, e effort, found state) {
 				case fixed>>j&1 == 0:
 				case e == deep:
 					gap.states[j] = forced
+				case !headed:
+					gap.states[j] = rescued
 				default:
 					gap.states[j] = corrected
 				}
