@@ -212,17 +212,3 @@ func TestMixedDamage(t *testing.T) {
 		mustRead(t, content, stored, damaged)
 	})
 }
-
-// Whether such a page is tried depends on how much of it is asked for, and a row of the
-// outer code asks for less than a stretch does.
-func TestPagesWithOneNoisyShardLeft(t *testing.T) {
-	content := random(5, 600*kib)
-	stored := wrap(t, content, container.Options{})
-	damaged := bytes.Clone(stored)
-	for at := page; at < len(damaged); at += 5 * page {
-		clear(damaged[at : at+64])
-		damaged[at+100] ^= 1
-		clear(damaged[at+64+288 : at+page])
-	}
-	mustRecover(t, content, stored, damaged)
-}

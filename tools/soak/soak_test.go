@@ -25,6 +25,16 @@ func TestShortSoak(t *testing.T) {
 	}
 }
 
+func TestTrialsThatFoundRareFaults(t *testing.T) {
+	if testing.Short() {
+		t.Skip("builds the command")
+	}
+	// A shard in a page without a header is corrected for its column, but not for its stretch.
+	if _, err := soak(t.Context(), 130708, 1); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestWrongResultsAreCaught(t *testing.T) {
 	g, err := newGroup(t.Context(), 2, nil)
 	if err != nil {
