@@ -107,10 +107,14 @@ func wrapV1(t testing.TB, content []byte, opts container.Options) []byte {
 
 type wrapper func(testing.TB, []byte, container.Options) []byte
 
-// eachFormat runs f with both versions of the format in both profiles.
+// eachFormat runs f with both versions of the format in both profiles. With -short each
+// version gets one profile.
 func eachFormat(t *testing.T, f func(t *testing.T, wrap wrapper, profile container.Profile)) {
 	for i, wrap := range []wrapper{wrapV1, wrapFile} {
 		for _, profile := range profiles {
+			if testing.Short() && profile == profiles[i] {
+				continue
+			}
 			t.Run(fmt.Sprintf("v%d/%v", i+1, profile), func(t *testing.T) { f(t, wrap, profile) })
 		}
 	}

@@ -160,6 +160,13 @@ func TestAnUnfinishedCopyIsNeverIntact(t *testing.T) {
 	})
 }
 
+func TestNoiseInTheFirstMarkIsNoConversion(t *testing.T) {
+	content := random(19, 30000)
+	damaged := wrap(t, content, container.Options{})[:5*page]
+	damaged[5] = '\r'
+	mustFail(t, content, damaged)
+}
+
 func TestOtherInputIsNamed(t *testing.T) {
 	stored := wrap(t, random(19, 30000), container.Options{Profile: container.Compact})
 	each := func(f func(byte) []byte) (out []byte) {

@@ -12,10 +12,11 @@ import (
 
 // evidence is what explains input in which no header could be used.
 type evidence struct {
-	head      []byte // its first bytes
-	marks     int64  // how often something like the mark stood where a page was due
-	refusal   error  // why a well-formed header was not accepted
-	refusalAt int64
+	head        []byte // its first bytes
+	marks       int64  // how often something like the mark stood where a page was due
+	refusal     error  // why a well-formed header was not accepted
+	refusalAt   int64
+	unconverted bool // some header has an exact mark, so that an odd one at the start is only noise
 }
 
 // Diagnose says what input without a usable header is. It returns nil for what was
@@ -59,6 +60,8 @@ func (e *evidence) Reencoded() error {
 	ascii := !slices.ContainsFunc(e.head, func(b byte) bool { return b > 127 })
 	var cause string
 	switch {
+	case e.unconverted:
+		return nil
 	case strings.Contains(string(e.head), "U\x00M\x00D\x00"):
 		cause = "it was converted to UTF-16, as Windows PowerShell's > does"
 	case !named:

@@ -61,6 +61,7 @@ func (s *scanner) step(found func(*sighting)) error {
 	for s.due < end || s.ended && s.from < end {
 		if s.due < end && s.try(s.due, dueSlack) || s.search(min(s.due, end)) {
 			found(&s.last)
+			s.unconverted = s.unconverted || header.MarkDistance(s.window[s.last.at-s.base:]) == 0
 			s.from, s.due = s.last.at+HeaderSize, s.last.start+(s.last.page+1)*Size
 		} else {
 			s.from, s.due = min(s.due+1, end), s.due+Size
