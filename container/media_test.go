@@ -164,7 +164,9 @@ func TestNoiseInTheFirstMarkIsNoConversion(t *testing.T) {
 	content := random(19, 30000)
 	damaged := wrap(t, content, container.Options{})[:5*page]
 	damaged[5] = '\r'
-	mustFail(t, content, damaged)
+	if damage := mustFail(t, content, damaged); !damage.Report.Truncated {
+		t.Error(damage)
+	}
 }
 
 func TestOtherInputIsNamed(t *testing.T) {
