@@ -79,6 +79,11 @@ func TestTheContainerThatStartsTheInputIsMeant(t *testing.T) {
 	})
 }
 
+func TestAnUnfinishedWriteOfSmallSegmentsDoesNotYieldToTheOlder(t *testing.T) {
+	older, newer := wrap(t, random(36, 200*kib), small), wrap(t, random(37, 130*kib), small)
+	mustDoubt(t, set(overwrite(older, 0, newer[:21*page])))
+}
+
 func TestTheRestOfADiskIsNoDamage(t *testing.T) {
 	eachFormat(t, func(t *testing.T, wrap wrapper, profile container.Profile) {
 		content := random(32, 100*kib)

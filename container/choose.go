@@ -143,8 +143,9 @@ func largest(containers []*page.Container, among func(*page.Container) bool) (be
 func (f *finding) rivals() (rivals []*page.Container, main *page.Container) {
 	main = largest(f.index.Containers, func(*page.Container) bool { return true })
 	for _, c := range f.index.Containers {
-		// A small container is no stray if a good part of it is there.
-		if c.Headers > fewPages || 2*c.Headers > main.Headers || c.Ended && 4*c.Headers >= c.Pages {
+		// A small container is no stray if a good part of it is there, nor is one that
+		// starts the input with a good part of a small segment.
+		if c.Headers > fewPages || 2*c.Headers > main.Headers || (c.Ended || c == f.index.Starters[0] && c.Pages > 0) && 4*c.Headers >= c.Pages {
 			rivals = append(rivals, c)
 		}
 	}
