@@ -136,6 +136,11 @@ func TestAStreamThatDoesNotFitInMemory(t *testing.T) {
 		if n, err := io.Copy(io.Discard, container.NewSalvageReader(t.Context(), piped(early))); n != int64(len(content)) || (err == nil) != (dir == room) {
 			t.Errorf("salvage in %s: %d bytes, %v", dir, n, err)
 		}
+		// The search for the first bytes goes on past a segment that was given up.
+		headless := apply(t, burst(0, 2*mib), segments)
+		if n, err := io.Copy(io.Discard, container.NewSalvageReader(t.Context(), piped(headless))); n != int64(len(content)) || !errors.As(err, new(*container.DamageError)) {
+			t.Errorf("salvage without the start in %s: %d bytes, %v", dir, n, err)
+		}
 	}
 	if left, err := os.ReadDir(room); err != nil || len(left) > 0 {
 		t.Errorf("left behind %v: %v", left, err)

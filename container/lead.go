@@ -50,15 +50,16 @@ func (d *decoder) findLead(ctx context.Context) (*page.Lead, error) {
 	for s, asked := d.span, 0; s != nil && asked < leadSpans && lead.Prefix() < page.MaxLead; {
 		spans.Begin(s, page.Goal{Salvage: true})
 		err := spans.Lead(ctx, lead)
+		if err != nil && !errors.Is(err, ErrNoRoom) { // a span that a stream gave up has no copy
+			return nil, err
+		}
 		if lead.Prefix() > 0 {
 			asked++
 		}
 		if s.Last {
-			s = nil
-		} else if err == nil {
-			s, err = d.index.Next(ctx, d.chosen, s.End())
+			break
 		}
-		if err != nil && !errors.Is(err, ErrNoRoom) {
+		if s, err = d.index.Next(ctx, d.chosen, s.End()); err != nil {
 			return nil, err
 		}
 	}
