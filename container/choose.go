@@ -40,6 +40,7 @@ func formatID(id uint64) string { return fmt.Sprintf("%016x", id) }
 // A finding is a Set's inputs, their index, and the container in them that is meant.
 type finding struct {
 	set    Set
+	id     uint64 // set.ID, if that is given
 	src    *source.Source
 	index  *page.Index
 	chosen *page.Container // nil if there is none
@@ -55,6 +56,7 @@ func (f *finding) open(ctx context.Context) error {
 		if err != nil {
 			return fmt.Errorf("the id %q is not 16 hexadecimal digits", f.set.ID)
 		}
+		f.id = id
 		f.index.Want(id)
 	}
 	inputs := f.set.Inputs
@@ -110,7 +112,7 @@ func (f *finding) plain(thorough bool) bool {
 }
 
 func (f *finding) wanted(c *page.Container) bool {
-	return f.set.ID == "" || strings.EqualFold(strings.TrimLeft(f.set.ID, "0"), strings.TrimLeft(formatID(c.ID), "0"))
+	return f.set.ID == "" || c.ID == f.id
 }
 
 // choose sets f.chosen and f.doubt from what has been scanned.
@@ -211,6 +213,19 @@ func (f *finding) listOthers() string {
 		ids = append(ids, o.ID)
 	}
 	return strings.Join(ids, ", ")
+}
+
+// identify enters in r the size of the inputs, and which container is meant.
+func (f *finding) identify(r *Report) {
+	for i := range f.src.Inputs {
+		r.StoredSize += f.src.Inputs[i].Size()
+	}
+	if f.chosen != nil {
+		r.ID = formatID(f.chosen.ID)
+	}
+	if f.doubt {
+		r.SecondContainer = max(f.meeting(), 1)
+	}
 }
 
 // meeting returns the address at which the first two rivals meet.

@@ -200,8 +200,8 @@ func (d *decoder) finish(ctx context.Context) error {
 		d.index.Finish(d.chosen, 1<<62)
 	}
 	scan := d.thorough() || d.src.Streaming()
-	if d.index.Guessed() { // a guess cannot tell what a damaged input among others really is
-		scan = d.nextAt != d.src.Size() || scan && len(d.src.Inputs) > 1 && d.DamagedPages > 0
+	if d.index.Guessed() {
+		scan = d.nextAt != d.src.Size()
 	}
 	if scan {
 		if err := d.index.ScanAll(ctx); err != nil {
@@ -228,20 +228,14 @@ func (d *decoder) report() Report {
 	if d.src == nil {
 		return r
 	}
+	d.identify(&r)
 	for i := range d.src.Inputs {
-		r.StoredSize += d.src.Inputs[i].Size()
 		r.UnreadableBytes += d.src.Inputs[i].Unreadable()
-	}
-	if d.chosen != nil {
-		r.ID = formatID(d.chosen.ID)
 	}
 	if d.listing {
 		return r
 	}
 	r.Others = d.others()
-	if d.doubt {
-		r.SecondContainer = max(d.meeting(), 1)
-	}
 	if d.closed {
 		r.Inputs = d.inputReports()
 	}

@@ -45,11 +45,23 @@ func random(seed, n int) []byte {
 // opts has a source for it.
 func wrap(t testing.TB, content []byte, opts container.Options) []byte {
 	t.Helper()
+	opts = withID(opts, content)
+	var stored bytes.Buffer
+	w, err := container.NewWriter(t.Context(), &stored, opts)
+	fill(t, w, err, content)
+	return stored.Bytes()
+}
+
+func withID(opts container.Options, content []byte) container.Options {
 	if opts.Rand == nil {
 		opts.Rand = seeded(len(content))
 	}
-	var stored bytes.Buffer
-	w, err := container.NewWriter(t.Context(), &stored, opts)
+	return opts
+}
+
+// fill writes content to a Writer that was made with the error err, and closes it.
+func fill(t testing.TB, w *container.Writer, err error, content []byte) {
+	t.Helper()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -59,7 +71,6 @@ func wrap(t testing.TB, content []byte, opts container.Options) []byte {
 	if err := w.Close(); err != nil {
 		t.Fatal(err)
 	}
-	return stored.Bytes()
 }
 
 // A file is a container.File in memory.
@@ -75,29 +86,17 @@ func (f *file) WriteAt(p []byte, at int64) (int, error) {
 // wrapFile is wrap for a container that is protected as a whole.
 func wrapFile(t testing.TB, content []byte, opts container.Options) []byte {
 	t.Helper()
-	if opts.Rand == nil {
-		opts.Rand = seeded(len(content))
-	}
+	opts = withID(opts, content)
 	var f file
 	w, err := container.NewFileWriter(t.Context(), &f, opts)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if _, err := w.Write(content); err != nil {
-		t.Fatal(err)
-	}
-	if err := w.Close(); err != nil {
-		t.Fatal(err)
-	}
+	fill(t, w, err, content)
 	return f.bytes
 }
 
 // wrapV1 is wrap as the first release did it.
 func wrapV1(t testing.TB, content []byte, opts container.Options) []byte {
 	t.Helper()
-	if opts.Rand == nil {
-		opts.Rand = seeded(len(content))
-	}
+	opts = withID(opts, content)
 	var id uint64
 	if err := binary.Read(opts.Rand, binary.LittleEndian, &id); err != nil {
 		t.Fatal(err)

@@ -63,17 +63,12 @@ func (f *finding) endInDoubt() bool {
 // describe returns what the headers that were seen say of the container.
 func (f *finding) describe() Report {
 	r := Report{EndLost: true, Damaged: []Range{}, Lost: []Range{}}
-	for i := range f.src.Inputs {
-		r.StoredSize += f.src.Inputs[i].Size()
-	}
+	f.identify(&r)
 	c := f.chosen
 	if c == nil {
 		return r
 	}
-	r.Version, r.ID, r.Others = c.Version, formatID(c.ID), f.others()
-	if f.doubt {
-		r.SecondContainer = max(f.meeting(), 1)
-	}
+	r.Version, r.Others = c.Version, f.others()
 	first, last := c.Bounds()
 	if first.Compact {
 		r.Profile = Compact

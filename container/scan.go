@@ -39,7 +39,7 @@ func Scan(ctx context.Context, image io.Reader, found func(Found) error) error {
 			defer decoders[c.Version].Close()
 		}
 		d := decoder{finding: f, ledger: newLedger(), purpose: verifying, spans: decoders[c.Version], begun: true, listing: true}
-		d.chosen, d.set.ID = c, formatID(c.ID)
+		d.chosen, d.id, d.set.ID = c, c.ID, formatID(c.ID)
 		report, err := d.verify(ctx)
 		if err == nil {
 			err = found(Found{c.Origin, report})
