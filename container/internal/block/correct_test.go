@@ -155,7 +155,9 @@ func TestHopelessShardsAreDroppedWithoutASearch(t *testing.T) {
 func TestCorrectTouchesOnlyWantedShardsAndAllocatesNothing(t *testing.T) {
 	pages, got := damagedPages(10, flips(0.02)), make([]byte, maxShards*shard.DataSize)
 	const want = 0b1010 | 1<<40
-	allocations := testing.AllocsPerRun(1, func() {
+	// The count is the whole process's, and the runtime allocates now and then. The
+	// mean is rounded down, which leaves only what every run allocates.
+	allocations := testing.AllocsPerRun(50, func() {
 		for _, p := range pages {
 			if fixed := Correct(got, p.stored, p.pad, testSeed, want, true); fixed&^0b1010 != 0 {
 				t.Errorf("fixed %b", fixed)
@@ -164,8 +166,11 @@ func TestCorrectTouchesOnlyWantedShardsAndAllocatesNothing(t *testing.T) {
 	})
 	clear(got[shard.DataSize:][:shard.DataSize])
 	clear(got[3*shard.DataSize:][:shard.DataSize])
-	if allocations != 0 || slices.Max(got) != 0 {
-		t.Errorf("%v allocations, or other shards were written", allocations)
+	if slices.Max(got) != 0 {
+		t.Error("other shards were written")
+	}
+	if allocations != 0 {
+		t.Errorf("%v allocations in each run", allocations)
 	}
 }
 
