@@ -1,6 +1,7 @@
 package cmdio
 
 import (
+	"bytes"
 	"io/fs"
 	"os"
 	"strconv"
@@ -86,5 +87,23 @@ func widenPipe(file *os.File, info fs.FileInfo) {
 	}
 	if now, err := unix.FcntlInt(file.Fd(), unix.F_GETPIPE_SZ, 0); err == nil && now < size {
 		_, _ = unix.FcntlInt(file.Fd(), unix.F_SETPIPE_SZ, size) // if refused, it is only slower
+	}
+}
+
+// signalAwakeThreads sends sig to each thread of this process that is not asleep,
+// and calls sent after each. It does nothing if the process was started with sig blocked.
+func signalAwakeThreads(sig unix.Signal, sent func()) {
+	var blocked unix.Sigset_t
+	if unix.PthreadSigmask(unix.SIG_BLOCK, nil, &blocked) != nil || blocked.Val[0]>>(sig-1)&1 != 0 {
+		return
+	}
+	threads, _ := listFolder("/proc/self/task") // without /proc there are none
+	for _, name := range threads {
+		stat, readErr := os.ReadFile("/proc/self/task/" + name + "/stat")
+		state := stat[bytes.LastIndexByte(stat, ')')+1:] // it follows the program's name
+		id, err := strconv.Atoi(name)
+		if readErr == nil && err == nil && !bytes.HasPrefix(state, []byte(" S")) && unix.Tgkill(os.Getpid(), id, sig) == nil {
+			sent()
+		}
 	}
 }

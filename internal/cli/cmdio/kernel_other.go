@@ -29,3 +29,5 @@ func startWriteback(*os.File) {}
 func procPath(*os.File) string { return "" }
 
 func widenPipe(*os.File, fs.FileInfo) {}
+
+func signalAwakeThreads(syscall.Signal, func()) {} //nolint:unused // on Windows

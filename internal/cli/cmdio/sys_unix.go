@@ -3,6 +3,7 @@
 package cmdio
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 	"os"
@@ -71,17 +72,27 @@ func othersCanRead(info fs.FileInfo) bool { return info.Mode()&0o004 != 0 }
 func otherNames(info fs.FileInfo) int64 { return int64(info.Sys().(*syscall.Stat_t).Nlink) - 1 }
 
 // awaitSentSignals returns when the signals already sent to this process are in
-// their channels. It sends a harmless one after them, and waits for that.
+// their channels. It sends a harmless one after them, and waits for that. A thread
+// may then have taken one and not yet passed it on, so each that is awake gets a
+// marker of its own, which it cannot take before it has.
 func awaitSentSignals() {
 	marker := make(chan os.Signal, 1)
 	signal.Notify(marker, unix.SIGWINCH)
 	defer signal.Stop(marker) // this waits for deliveries that are under way
-	if unix.Kill(os.Getpid(), unix.SIGWINCH) == nil {
+
+	const patience = 5 * time.Second // only a marker that is lost takes so long
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
+	await := func() {
 		select {
 		case <-marker:
-		case <-time.After(grace):
+		case <-ctx.Done():
 		}
 	}
+	if unix.Kill(os.Getpid(), unix.SIGWINCH) == nil {
+		await()
+	}
+	signalAwakeThreads(unix.SIGWINCH, await)
 }
 
 // samePipe reports whether reading a takes its bytes away from b.
