@@ -1,11 +1,14 @@
 package cmdio
 
 import (
+	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math/big"
 	"strconv"
 	"strings"
+	"unicode/utf16"
 	"unicode/utf8"
 )
 
@@ -34,6 +37,25 @@ func Quote(s string) string {
 		return `"` + strings.ReplaceAll(escaped, `"`, `\"`) + `"`
 	}
 	return s
+}
+
+// AppendJSON adds v to buf as one line of JSON. What [Escape] would replace is written
+// as JSON's own escapes, which package json does for only some of it.
+func AppendJSON(buf *bytes.Buffer, v any) error {
+	line, err := json.Marshal(v)
+	if err != nil {
+		return err
+	}
+	for _, r := range string(line) {
+		if strconv.IsGraphic(r) {
+			buf.WriteRune(r)
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, r) {
+			fmt.Fprintf(buf, `\u%04x`, unit)
+		}
+	}
+	return buf.WriteByte('\n')
 }
 
 // Count returns n with thousands separators and the noun, in the plural unless

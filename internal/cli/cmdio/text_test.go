@@ -1,6 +1,8 @@
 package cmdio
 
 import (
+	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"strings"
@@ -59,5 +61,16 @@ func TestErrorsCarryCodesAndHints(t *testing.T) {
 		if got := ExitCode(err); got != want {
 			t.Errorf("ExitCode(%v) = %d, want %d", err, got, want)
 		}
+	}
+}
+
+func TestJSONKeepsTextAsText(t *testing.T) {
+	const name, want = "é 日本\x1b\x7f\u009b\u202e\U000e0041", `"é 日本\u001b\u007f\u009b\u202e\udb40\udc41"` + "\n"
+	var line bytes.Buffer
+	var back string
+	check(t, AppendJSON(&line, name))
+	check(t, json.Unmarshal(line.Bytes(), &back))
+	if line.String() != want || back != name {
+		t.Errorf("got %q, which reads as %q", &line, back)
 	}
 }

@@ -3,7 +3,6 @@ package files
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
@@ -89,7 +88,7 @@ func (in *inspector) run(ctx context.Context, paths []string) error {
 	var text bytes.Buffer
 	if !in.asJSON {
 		printInfo(&text, src.Name(), info, startLost)
-	} else if err := json.NewEncoder(&text).Encode(newInfoJSON(paths[0], info, startLost)); err != nil {
+	} else if err := cmdio.AppendJSON(&text, newInfoJSON(paths[0], info, startLost)); err != nil {
 		return err
 	}
 	return printText(&in.files, text.Bytes())

@@ -3,7 +3,6 @@ package files
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -79,7 +78,7 @@ func (s *scanner) scan(ctx context.Context, path string) error {
 		var text bytes.Buffer
 		count, unreadable = count+1, found.Report.UnreadableBytes
 		if s.asJSON {
-			if err := json.NewEncoder(&text).Encode(foundJSON{newVerdict(path, found.Report), found.Offset}); err != nil {
+			if err := cmdio.AppendJSON(&text, foundJSON{newVerdict(path, found.Report), found.Offset}); err != nil {
 				return err
 			}
 		} else {

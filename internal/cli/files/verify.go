@@ -3,7 +3,6 @@ package files
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"fmt"
 	"os"
 	"slices"
@@ -132,7 +131,7 @@ func (v *verifier) check(ctx context.Context, file foundFile, paths ...string) e
 	var text bytes.Buffer
 	switch {
 	case v.asJSON:
-		if err := json.NewEncoder(&text).Encode(line); err != nil {
+		if err := cmdio.AppendJSON(&text, line); err != nil {
 			return err
 		}
 	case code == cmdio.OK && file.inFolder:
