@@ -100,8 +100,13 @@ func (m *mender) plan(ctx context.Context, i int) (job patchJob, rewrite bool, e
 	in, file, size := m.report.Inputs[i], m.Inputs[i], m.report.ExpectedSize
 	damaged := in.DamagedPages > 0 || in.UnreadableBytes > 0
 	if !m.copies[i] {
-		if !in.InPlace {
+		switch {
+		case in.Pages == 0 && (damaged || !in.InPlace): // nothing proves that it is ours to write
+			return job, false, cmdio.WithHint(fmt.Errorf("%s is a part with no page header, so it cannot be repaired where it is", file.Name), newSetHint)
+		case !in.InPlace:
 			return job, false, cmdio.WithHint(fmt.Errorf("%s is a part whose bytes have shifted, so it cannot be repaired where it is", file.Name), newSetHint)
+		case damaged && !m.force && isArchive(file.Head()):
+			return job, false, errHoldsMore(file, "contents")
 		}
 		if _, _, numbered := cmdio.ParsePart(file.Path()); !numbered && m.anyCopy {
 			cmdio.Notef("%s is taken for a part, from byte %d on, and keeps its size", file.Name, in.Offset)
@@ -115,7 +120,7 @@ func (m *mender) plan(ctx context.Context, i int) (job patchJob, rewrite bool, e
 	alone := len(m.Inputs) == 1
 	sound := alone && m.report.Status() == container.Intact
 	// With --id the container may lie anywhere, and what is around it stays.
-	if inPlace := in.InPlace && !in.Part && (in.Offset == 0 || in.Offset < 0 && m.id != ""); !inPlace {
+	if inPlace := in.InPlace && in.Pages > 0 && !in.Part && (in.Offset == 0 || in.Offset < 0 && m.id != ""); !inPlace {
 		if sound {
 			return job, false, nil
 		}
@@ -157,6 +162,9 @@ func (m *mender) mayReplace(ctx context.Context, i int) error {
 	if file.Size > m.report.ExpectedSize {
 		return m.mayDrop(ctx, i, 0)
 	}
+	if !m.force && isArchive(file.Head()) { // it holds only some of the container
+		return errHoldsMore(file, "contents")
+	}
 	return m.mayOverwrite(ctx, i)
 }
 
@@ -178,11 +186,11 @@ func (m *mender) mayDrop(ctx context.Context, i int, from int64) error {
 			return errHoldsAnother(file, other)
 		}
 	}
-	if extra := file.Size - m.report.ExpectedSize; holdsMore(file.Head(), extra, m.report.ExpectedSize) && !m.force {
-		return cmdio.WithHint(cmdio.WithCode(cmdio.Damaged,
-			fmt.Errorf("%s seems to be an archive or disk image with a unimod file inside: repairing it in place would drop its other %s",
-				file.Name, cmdio.Size(extra))),
-			"take the unimod file out with -o, or add --force if the rest is rubbish")
+	// The rest looks like data, and not damage, in an archive, or if it is most of the
+	// file and more than any padding.
+	const padding = 4096 * channel.SectorSize
+	if extra := file.Size - m.report.ExpectedSize; !m.force && (isArchive(file.Head()) || extra > max(m.report.ExpectedSize, padding)) {
+		return errHoldsMore(file, cmdio.Size(extra))
 	}
 	return nil
 }
@@ -209,13 +217,16 @@ func errHoldsAnother(file *cmdio.Input, id string) error {
 		`take each out with "unimod repair --id ID -o OUT"; "unimod scan" lists them`)
 }
 
-// holdsMore reports whether the extra bytes around a container look like somebody's
-// data rather than damage: the file is a tar or zip archive, or most of it, and
-// more than any padding, is something else.
-func holdsMore(head []byte, extra, own int64) bool {
-	const tarMagicAt, padding = 257, 4096 * channel.SectorSize
-	isArchive := bytes.HasPrefix(head, []byte("PK\x03\x04")) || bytes.HasPrefix(head[min(len(head), tarMagicAt):], []byte("ustar"))
-	return isArchive || extra > max(own, padding)
+func errHoldsMore(file *cmdio.Input, rest string) error {
+	return cmdio.WithHint(cmdio.WithCode(cmdio.Damaged,
+		fmt.Errorf("%s seems to be an archive or disk image with a unimod file inside: repairing it in place would drop its other %s", file.Name, rest)),
+		"take the unimod file out with -o, or add --force if the rest is rubbish")
+}
+
+// isArchive reports whether head is the start of a tar or zip archive.
+func isArchive(head []byte) bool {
+	const tarMagicAt = 257
+	return bytes.HasPrefix(head, []byte("PK\x03\x04")) || bytes.HasPrefix(head[min(len(head), tarMagicAt):], []byte("ustar"))
 }
 
 func (m *mender) patch(ctx context.Context, jobs []patchJob) error {

@@ -1,7 +1,9 @@
 package files
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -121,10 +123,13 @@ func (r *repairer) fail(faults ...error) {
 	}
 }
 
-// group sorts the files by container, in the order in which they were named. A file
-// whose container is not plain stays by itself, and its repair will say why.
+// group sorts the files by container, in the order in which they were named. A part
+// that shows no page, as a short last one may not, goes with those of its name. Any other
+// file whose container is not plain stays by itself, and its repair will say why.
 func (r *repairer) group(ctx context.Context, paths []string) (groups [][]string) {
-	byID, seen := map[string]int{}, map[string]bool{}
+	var files []string
+	seen, blank := map[string]bool{}, map[string]bool{}
+	idOfFile, idOfStem := map[string]string{}, map[string]string{}
 	for _, path := range paths {
 		// This comes first because opening a FIFO waits for its writer.
 		if info, err := os.Stat(path); err == nil && !cmdio.CanPatch(info) && !info.IsDir() {
@@ -137,10 +142,19 @@ func (r *repairer) group(ctx context.Context, paths []string) (groups [][]string
 			}
 			seen[target] = true
 		}
-		id := ""
-		if len(paths) > 1 && ctx.Err() == nil {
-			report, _ := r.describe(ctx, []string{path}) // after an error it has no id
-			id = report.ID
+		if files = append(files, path); len(paths) > 1 && ctx.Err() == nil {
+			report, err := r.describe(ctx, []string{path}) // after an error it has no id
+			idOfFile[path] = report.ID
+			if stem, _, numbered := cmdio.ParsePart(path); numbered {
+				idOfStem[stem], blank[path] = cmp.Or(idOfStem[stem], report.ID), errors.Is(err, container.ErrNotContainer)
+			}
+		}
+	}
+	byID := map[string]int{}
+	for _, path := range files {
+		id := idOfFile[path]
+		if stem, _, _ := cmdio.ParsePart(path); blank[path] {
+			id = idOfStem[stem]
 		}
 		if i, ok := byID[id]; ok && id != "" {
 			groups[i] = append(groups[i], path)
