@@ -323,6 +323,15 @@ func TestNoRoomNamesTheRemedy(t *testing.T) {
 	b.wantOnly("large")
 }
 
+func TestUpgradeFromAPipeTellsOfLostParity(t *testing.T) {
+	b := newBench(t)
+	text, err := b.shell(`head -c 80M /dev/zero | unimod wrap --profile compact --parity 50 -o large &&
+		cat large | unimod upgrade >/dev/null`).CombinedOutput()
+	if err != nil || !bytes.Contains(text, []byte("--parity 50 keeps it")) {
+		t.Errorf("%v: %s", err, text)
+	}
+}
+
 func TestClosedPipe(t *testing.T) {
 	b := newBench(t)
 	for _, args := range []string{"encrypt -i key --segment 64K /dev/zero", "decrypt -i key file.um", "verify file.um"} {

@@ -2,6 +2,7 @@ package files
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"io"
 
@@ -23,7 +24,8 @@ func upgradeCommand() *cobra.Command {
 		Long: `Store the content of IN in a new container, correcting damage on the way. Use it
 for a file of format version 1, or one that was written to a pipe, to protect it
 as a whole; or to change the profile. The profile and the parity stay as they
-were unless you give others. An encrypted file opens with the same keys.
+were unless you give others; another profile starts from the default parity. An
+encrypted file opens with the same keys.
 
 This is unwrap and wrap in one, and unlike a pipe between the two it cannot hide
 a failure: OUT appears only if all of the content is in it.`,
@@ -43,21 +45,27 @@ a failure: OUT appears only if all of the content is in it.`,
 	return cmd
 }
 
-func upgrade(ctx context.Context, s storer, src source, out *cmdio.Output, newProfile bool) error {
+func upgrade(ctx context.Context, s storer, src source, out *cmdio.Output, hasProfile bool) error {
 	r := src.set().NewReader(ctx)
 	content := bufio.NewReader(r)
 	if _, err := content.Peek(1); err != nil && err != io.EOF {
 		return out.Finish(src.explainUnrepaired(err))
 	}
-	if old := r.Report(); !newProfile {
-		if s.opts.Profile = old.Profile; s.opts.Parity == 0 && s.opts.SegmentSize == 0 {
-			s.opts.Parity = parityOf(old)
+	keepParity := false
+	if old := r.Report(); !hasProfile || s.opts.Profile == old.Profile {
+		keepParity = s.opts.Parity == 0
+		s.opts.Profile, s.opts.Parity = old.Profile, cmp.Or(s.opts.Parity, parityOf(old))
+		if err := s.check(); err != nil {
+			return out.Finish(cmdio.WithHint(err, "that is the parity of "+src.Name()+"; --parity sets another"))
 		}
 	}
 	if err := s.store(ctx, "upgrading", src.Inputs, content, out, wrapper); err != nil {
 		return src.explainUnrepaired(err) // r stays open, as in extract
 	}
 	src.tell(r.Report())
+	if had := parityOf(r.Report()); keepParity && had > s.opts.Parity {
+		cmdio.Warnf("%s has more parity than the new container, which showed only at its end; --parity %d keeps it", src.Name(), had)
+	}
 	if old := r.Report(); old.Status() != container.Intact {
 		cmdio.Notef("%s is damaged, and the new container has its exact content", src.Name())
 	}
