@@ -75,6 +75,7 @@ func (c *HigherCase) review(g Given) {
 	if v.Status == unimod.Clean {
 		return
 	}
+	g.MaxCandidates = 2 // one rival is enough
 	var rival *higher.Candidate
 	if g.RangeAssumed {
 		rival = c.asReceived(c.Block)
@@ -83,7 +84,9 @@ func (c *HigherCase) review(g Given) {
 			return
 		}
 		if rival == nil && v.Status == unimod.Corrected {
-			rival = c.nearer(c.Block, widen(g.Options))
+			if found := c.nearer(c.Block, widen(g.Options)); found != nil {
+				rival = &found[0]
+			}
 		}
 	}
 	doubt := OutsideRange
@@ -125,10 +128,10 @@ func widen(opt unimod.Options) unimod.Options {
 	return opt
 }
 
-// nearer decodes b afresh, and returns a block that takes fewer changes than any
-// in the verdict.
-func (c *HigherCase) nearer(b higher.Block, opt unimod.Options) *higher.Candidate {
-	opt.MaxCandidates, opt.NoSteps = 2, true
+// nearer decodes b afresh, and returns those of the first opt.MaxCandidates blocks
+// that take fewer changes than any in the verdict.
+func (c *HigherCase) nearer(b higher.Block, opt unimod.Options) []higher.Candidate {
+	opt.NoSteps = true
 	correct, err := order2.NewCorrector(c.Key, opt)
 	if err != nil {
 		return nil // the range is too wide to search
@@ -137,39 +140,64 @@ func (c *HigherCase) nearer(b higher.Block, opt unimod.Options) *higher.Candidat
 	if len(found) == 0 || len(best) > 0 && found[0].Changed.Len() >= best[0].Changed.Len() {
 		return nil
 	}
-	return &found[0]
+	return found
 }
 
-// upsideDown returns a nearer block whose c11/c21, and so on, are the ratios.
-// Above order 2 it tries only the block as received.
+// upsideDown returns a nearer block that has some of the ratios upside down.
 func (c *HigherCase) upsideDown(g Given) *higher.Candidate {
 	b, k := c.Block, c.Key.Order()
 	if !slices.ContainsFunc(b.Ratios, unimod.Ratio.Present) {
 		return nil
 	}
-	if found := c.asReceived(higher.Block{C: b.C, Det: b.Det}); found != nil {
-		fits := g.RangeAssumed || !slices.ContainsFunc(found.P, func(z *big.Int) bool { return !g.Range.Contains(z) })
-		for i, r := range b.Ratios {
-			fits = fits && (!r.Present() || r.Matches(unimod.Matrix{0: b.C[(i+1)*k], 2: b.C[0]}))
-		}
-		if fits {
+	bare := higher.Block{C: b.C, Det: b.Det}
+	if found := c.asReceived(bare); found != nil && c.inverts(*found) {
+		if g.RangeAssumed || !slices.ContainsFunc(found.P, func(z *big.Int) bool { return !g.Range.Contains(z) }) {
 			return found
 		}
 	}
-	if k > 2 {
+	var found []higher.Candidate
+	if k == 2 {
+		found = c.exchanged(g.Options)
+	} else {
+		g.MaxCandidates = maxRivals
+		found = slices.DeleteFunc(c.nearer(bare, g.Options), func(x higher.Candidate) bool { return !c.inverts(x) })
+	}
+	// Under a small key, more changes than a row's can make almost anything fit.
+	if len(found) == 0 || found[0].Changed.Len() > max(c.lost().Len(), k) {
 		return nil
 	}
-	// Exchanging the rows inverts the ratio, and negates det P.
+	return &found[0]
+}
+
+// maxRivals is the most blocks above order 2 that are tried with their ratios upside down.
+const maxRivals = 1000
+
+// inverts reports whether x fails a ratio, and fits the reciprocal of each that it fails.
+func (c *HigherCase) inverts(x higher.Candidate) (inverted bool) {
+	for i, r := range c.Block.Ratios {
+		top, lower := x.C[0], x.C[(i+1)*c.Key.Order()]
+		if !r.Present() || r.Matches(unimod.Matrix{0: top, 2: lower}) {
+			continue
+		}
+		if inverted = r.Matches(unimod.Matrix{0: lower, 2: top}); !inverted {
+			break
+		}
+	}
+	return inverted
+}
+
+// exchanged is nearer for a block of order 2 whose ratio is c11/c21. Exchanging
+// the rows inverts the ratio, and negates det P.
+func (c *HigherCase) exchanged(opt unimod.Options) []higher.Candidate {
+	b := c.Block
 	exchange := func(m higher.Matrix) higher.Matrix { return slices.Concat(m[2:], m[:2]) }
 	if b.C = exchange(b.C); b.Det != nil {
 		b.Det = new(big.Int).Neg(b.Det)
 	}
-	found := c.nearer(b, g.Options)
-	// Under a small key, three changes can make almost anything fit.
-	if found == nil || found.Changed.Len() > max(c.lost().Len(), 2) {
-		return nil
+	found := c.nearer(b, opt)
+	for i := range found {
+		x, e := &found[i], &found[i].Changed.Entries
+		x.C, x.P, e[0], e[1] = exchange(x.C), exchange(x.P), e[1], e[0]
 	}
-	e := &found.Changed.Entries
-	found.C, found.P, e[0], e[1] = exchange(found.C), exchange(found.P), e[1], e[0]
 	return found
 }

@@ -49,6 +49,7 @@ func TestDoubts(t *testing.T) {
 		{cat, "?,?,128,49", "11", "1.96", true, unimod.Uncorrectable, UpsideDown, ""},
 		{cat, "?,?,128,49", "11", "0.51", true, unimod.Corrected, "", "7,8,3,5"},
 		{must(higher.QP(2, 20)), "12022,8203,5597,25627,17486,11931,10722,7316,4992", "-374", "0.469 1.121", true, unimod.Ambiguous, UpsideDown, "5,8,1,14,13,0,2,2,8"},
+		{must(higher.QP(2, 20)), "12022,8203,5597,25627,17486,11931,10722,7316,4992", "-374", "2.132 1.121", true, unimod.Uncorrectable, UpsideDown, ""},
 		{q2, must(q2.EncryptRows(higher.NewMatrix(300, 0, 0, 0, 1, 0, 0, 0, -1))).String(), "-300", "", true, unimod.Clean, OutsideRange, "300,0,0,0,1,0,0,0,-1"},
 	} {
 		b := higher.Block{C: must(notation.Received(c.block)), Det: must(notation.Int(c.det))}
@@ -89,6 +90,22 @@ func TestAnAssumedRangeMakesNoWrongAnswer(t *testing.T) {
 		answered := r.Status == unimod.Clean || r.Status == unimod.Corrected
 		if answered && strings.Join(r.Candidates[0].P, ",") != p.String() || trial%3 == 0 && r.Status != unimod.Clean {
 			t.Fatalf("%v, received as %v: got %s %v", p, b.C, r.Status, r.Candidates)
+		}
+	}
+}
+
+// Taken at their word, these ratios lead to a block that is six changes away.
+func TestUpsideDownRatiosOfADamagedBlock(t *testing.T) {
+	key, g := must(higher.QP(2, 20)), Given{Options: unimod.Options{Range: unimod.NewRange(0, 25)}, RatioTyped: true}
+	for _, c := range [][4]string{
+		{"24759,16894,11527,22257,15187,10362,40690,27764,x", "-1006", "1.11", "0.61"},
+		{"22542,15381,10495,x,x,x,10593,7228,4932", "426", "0.64", "2.13"},
+		{"53662,36615,25023,45142,30802,21017,57340,39125,26696", "-3746", "1.19", "0.94"},
+	} {
+		ratios := []unimod.Ratio{must(unimod.ParseRatio(c[2])), must(unimod.ParseRatio(c[3]))}
+		got := must(CorrectHigher(key, higher.Block{C: must(notation.Received(c[0])), Det: must(notation.Int(c[1])), Ratios: ratios}, g))
+		if got.Verdict.Status != unimod.Ambiguous || got.Doubt != UpsideDown {
+			t.Errorf("%s: got %s, doubt %q", c[0], got.Verdict.Status, got.Doubt)
 		}
 	}
 }
