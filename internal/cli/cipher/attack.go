@@ -176,7 +176,7 @@ func describeAttack(in *cmdio.Input, err error, known bool) error {
 		return new(decryptFlags).describe(in, err)
 	}
 	if known && !errors.Is(err, message.ErrDamaged) {
-		return cmdio.WithHint(named, "give more of the plaintext, exactly as it starts, or none: the ciphertext alone is usually enough")
+		return cmdio.WithHint(named, "give more of the plaintext, exactly as it starts; at order 2, the ciphertext alone is usually enough")
 	}
 	if !known && errors.Is(err, attack.ErrTooLittleData) {
 		return cmdio.WithHint(named, "--known FILE or --known-text TEXT gives the start of the plaintext")
