@@ -59,6 +59,7 @@ func startBrowser(t *testing.T) context.Context {
 		chromedp.Flag("disable-background-networking", true),
 		chromedp.Flag("disable-component-update", true),
 		chromedp.Flag("disable-quic", true),
+		chromedp.Flag("allow-pre-commit-input", true),
 		// The browser's own interface is never seen, and is slow to draw.
 		chromedp.Flag("disable-features", "Translate,InitialWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,BackForwardCache,RenderDocument"),
 		chromedp.Flag("disable-sync", true),
@@ -155,6 +156,8 @@ func (p *tab) open(fragment string) {
 	p.Helper()
 	p.visits++
 	p.do(chromedp.Navigate(fmt.Sprintf("%s/?%d#%s", p.server.URL, p.visits, strings.TrimPrefix(fragment, "#"))))
+	// Until its first frame is out, the browser may drop clicks and keys.
+	p.eval(`new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))`)
 }
 
 // jump changes the fragment, as the user may in the address bar.

@@ -105,7 +105,7 @@ onChange((s) => {
 });
 
 // Plots are drawn at their true size, so that their labels stay legible.
-let width = 0;
+let width = stage.clientWidth;
 new ResizeObserver(() => {
   if (width !== stage.clientWidth) requestAnimationFrame(() => redraw());
   width = stage.clientWidth;
