@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log"
 	"math/big"
+	"math/rand/v2"
 
 	"github.com/unimod-go/unimod"
 	"github.com/unimod-go/unimod/attack"
@@ -21,7 +22,7 @@ func ExampleSolveBlock() {
 }
 
 func ExampleCiphertextOnly() {
-	secret, err := unimod.GenerateKey(nil, unimod.FamilyUnimodular, 256)
+	secret, err := unimod.GenerateKey(rand.NewChaCha8([32]byte{}), unimod.FamilyUnimodular, 256)
 	if err != nil {
 		log.Fatal(err)
 	}

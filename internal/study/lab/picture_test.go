@@ -6,6 +6,7 @@ import (
 	"image/png"
 	"slices"
 	"testing"
+	"testing/cryptotest"
 )
 
 // visible returns the number of bytes that a recovery's PNG shows, and fails if
@@ -32,6 +33,7 @@ func TestPicture(t *testing.T) {
 	if testing.Short() {
 		t.Skip("decodes several megabytes")
 	}
+	cryptotest.SetGlobalRandom(t, 1)
 	const chunk = 64 << 10
 	pixels := paint()
 	type got struct{ decrypted, salvaged int64 }

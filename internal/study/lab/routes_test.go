@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/cryptotest"
 
 	"github.com/unimod-go/unimod"
 )
@@ -54,6 +55,7 @@ func TestKeyTerms(t *testing.T) {
 }
 
 func TestKeygen(t *testing.T) {
+	cryptotest.SetGlobalRandom(t, 1)
 	for _, bits := range []int{unimod.MinKeyBits, 64, maxGeneratedBits} {
 		key := post("keygen", fmt.Sprintf(`{"bits":%d}`, bits)).Body.String()
 		if got := ask[keyReply](t, "key", key).Bits; got != bits {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"testing"
+	"testing/cryptotest"
 )
 
 // TestStoredReplies holds later releases to the first version of the routes. The
@@ -12,6 +13,7 @@ import (
 // the container's size.
 // The files are never regenerated.
 func TestStoredReplies(t *testing.T) {
+	cryptotest.SetGlobalRandom(t, 1)
 	checkStored(t, "testdata/v1.json")
 	checkStored(t, "testdata/v1-additions.json")
 }

@@ -1,11 +1,14 @@
 package browsertest
 
 import (
+	"iter"
+	"maps"
 	"net/http/httptest"
 	"net/url"
 	"slices"
 	"strings"
 	"testing"
+	"testing/cryptotest"
 
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
@@ -44,7 +47,10 @@ func TestBrowser(t *testing.T) {
 		{"Themes", browseThemes},
 		{"ServerGone", browseServerGone},
 	} {
-		t.Run(test.name, func(t *testing.T) { test.run(newTab(browser, t, server)) })
+		t.Run(test.name, func(t *testing.T) {
+			cryptotest.SetGlobalRandom(t, 1) // for the keys that the server draws
+			test.run(newTab(browser, t, server))
+		})
 	}
 }
 
@@ -55,6 +61,18 @@ const (
 	fitting    = "#solutions .chosen td:nth-child(-n+2)"
 	hugeKey    = "family=unimodular&u=3,-2,-1,1&start=-40503,91121&n=300&perm=3,1,4,2"
 )
+
+// sorted yields the cases in a fixed order, since each starts from the page that
+// the last one left.
+func sorted[V any](cases map[string]V) iter.Seq2[string, V] {
+	return func(yield func(string, V) bool) {
+		for _, name := range slices.Sorted(maps.Keys(cases)) {
+			if !yield(name, cases[name]) {
+				return
+			}
+		}
+	}
+}
 
 func browseExamples(p *tab) {
 	p.open("view=examples")
@@ -126,10 +144,10 @@ func browseMistakes(p *tab) {
 	p.want(".editor .error", `"12x" is not a whole number.`)
 	p.want("[aria-invalid]", "12x")
 
-	for fragment, place := range map[string]string{
+	for fragment, place := range sorted(map[string]string{
 		"view=message&alphabet=constructor": ".error", "view=message&places=x": ".error", "view=damage&block=9": "#alert",
 		"view=geometry&b9.c11=1": ".error", "view=picture&ber=x": ".error", "family=__proto__": ".error",
-	} {
+	}) {
 		if p.jump(fragment); p.read(place+":not(:empty)") == "" {
 			p.Errorf("#%s shows no mistake in %s", fragment, place)
 		}
@@ -250,12 +268,12 @@ func browseGeometry(p *tab) {
 		return has(".region") !== valid || valid && (!has(".line") || has(".band") !== mark.matches(".candidate"));
 	})).length + " of " + document.querySelectorAll("#plane .point:not(.outside)").length`
 	p.open("")
-	for fragment, want := range map[string]string{
+	for fragment, want := range sorted(map[string]string{
 		"text=THCK&places=1": "0 of 5",
 		"text=CKTH&places=0&b1.c21=?&b1.c22=?&family=golden&n=7":                "0 of 5",
 		"alphabet=numbers&range=-20..20&text=3+-7+5+2&places=1&" + hugeKey:      "0 of 6",
 		"text=THCK&places=1&family=recurrence&t=0&d=-1&m0=5,2,-3,4&n=2&b1.c11=": "0 of 5",
-	} {
+	}) {
 		p.jump("view=geometry&" + fragment)
 		p.wantValue(misplaced, want)
 	}
@@ -275,7 +293,7 @@ func browseAttack(p *tab) {
 	p.want("#recovered", message)
 	p.want(verdict, "The attack worked. ")
 	p.wantValue(`((rgb) => rgb[1] - rgb[0] > 0)(getComputedStyle(document.querySelector("#verdict strong")).color.match(/\d+/g))`, "true") // green, not red
-	for method, step := range map[string]string{"ciphertext": "lattice", "known": "known", "chosen": "1,0,0,0"} {
+	for method, step := range sorted(map[string]string{"ciphertext": "lattice", "known": "known", "chosen": "1,0,0,0"}) {
 		p.click("[value=" + method + "]")
 		p.wantPart(".trail", step)
 		p.want("#recovered", message)
@@ -401,11 +419,11 @@ func browsePhone(p *tab) {
 	p.must(chromedp.Do(p.ctx, chromedp.EmulateViewport(320, 640)))
 	p.open("example=7")
 	blocks := []string{"key", "message", "damage&b1.c11=&b1.c12=&ratio=off", "geometry&example=7"}
-	for key, views := range map[string][]string{
+	for key, views := range sorted(map[string][]string{
 		"n=4":           slices.Concat(blocks, []string{"examples", "attack&run=on", "catmap", "picture"}),
 		hugeKey:         slices.Concat(blocks, []string{"attack&run=on"}),
 		"order=3&n3=40": blocks,
-	} {
+	}) {
 		for _, view := range views {
 			p.jump(key + "&view=" + view)
 			if over := p.eval(`document.documentElement.scrollWidth - document.documentElement.clientWidth`); over != "0" {
@@ -437,7 +455,7 @@ func browseDrawer(p *tab) {
 
 func browseThemes(p *tab) {
 	const dark = `getComputedStyle(document.body).backgroundColor.match(/\d+/)[0] < 128`
-	for scheme, want := range map[string][2]string{"light": {"false", "true"}, "dark": {"true", "false"}} {
+	for scheme, want := range sorted(map[string][2]string{"light": {"false", "true"}, "dark": {"true", "false"}}) {
 		_, err := chromedp.Call(p.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
 			Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}},
 		})
