@@ -69,6 +69,22 @@ func TestMapMatchesAModel(t *testing.T) {
 	})
 }
 
+func TestTheEndOfOneInputDoesNotCompleteAMarkInTheNext(t *testing.T) {
+	var stored [Size]byte
+	f := toy(12).Fields(7)
+	f.Put(stored[:])
+	src := source.New(Marks())
+	for _, part := range [][]byte{make([]byte, 100), stored[1:]} {
+		if err := src.Add(t.Context(), "", bytes.NewReader(part)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	x := NewIndex(src, func(f *header.Fields) (Layout, int64, error) { return toy(f[0]), int64(f[1]), nil })
+	if err := x.ScanAll(t.Context()); err != nil || len(x.Containers) > 0 {
+		t.Errorf("found %d containers: %v", len(x.Containers), err)
+	}
+}
+
 func TestEndlessRepeatsOfAPageAreNotAllRead(t *testing.T) {
 	var h [HeaderSize + 3]byte
 	f := toy(12).Fields(7)

@@ -9,9 +9,10 @@ import (
 )
 
 const (
-	windowSize = 1 << 20 // how much a scan reads at a time
-	markSlack  = 8       // wrong bits; noise comes this near once in 4·10⁹ places
-	dueSlack   = 16      // the same, where a header is due
+	windowSize = 1 << 20  // how much a scan reads at a time
+	markSlack  = 8        // wrong bits; noise comes this near once in 4·10⁹ places
+	dueSlack   = 16       // the same, where a header is due
+	nearby     = 4 * Size // how far past a header a search tries every byte
 )
 
 // A sighting is a header that was found.
@@ -59,7 +60,7 @@ func (s *scanner) step(found func(*sighting)) error {
 	end := s.horizon() - HeaderSize + 1 // a header starts below this
 	s.ended = s.horizon() == s.src.Size() && !s.src.Streaming()
 	for s.due < end || s.ended && s.from < end {
-		if s.due < end && s.try(s.due, dueSlack) || s.search(min(s.due, end)) {
+		if s.next(end) {
 			found(&s.last)
 			s.unconverted = s.unconverted || header.MarkDistance(s.window[s.last.at-s.base:]) == 0
 			s.from, s.due = s.last.at+HeaderSize, s.last.start+(s.last.page+1)*Size
@@ -70,18 +71,34 @@ func (s *scanner) step(found func(*sighting)) error {
 	return nil
 }
 
+// next sets s.last if a header starts where one is due or before, and below end. Bytes
+// are passed over only if they are the payload of the last header: after a page without
+// one, a header in its place does not show that none lies out of place before it.
+func (s *scanner) next(end int64) bool {
+	due := func() bool { return s.due < end && s.try(s.due, dueSlack) }
+	if s.from == s.last.at+HeaderSize {
+		return due() || s.search(min(s.due, end))
+	}
+	return s.search(min(s.due, end)) || due()
+}
+
 // horizon is the address after the last byte that was scanned.
 func (s *scanner) horizon() int64 { return s.base + int64(len(s.window)) }
 
-// search looks for a header from s.from up to end. It goes by the mark's first byte,
-// which is as fast as memory; one header that it finds leads to its neighbours.
+// search looks for a header from s.from up to end. Far from the last one it goes by the
+// mark's first byte, which is as fast as memory; one that it finds leads to its neighbours.
 func (s *scanner) search(end int64) bool {
 	for at := s.from; at < end; at++ {
-		i := bytes.IndexByte(s.window[at-s.base:end-s.base], header.Mark[0])
-		if i < 0 {
-			break
+		if at > s.last.at+nearby {
+			i := bytes.IndexByte(s.window[at-s.base:end-s.base], header.Mark[0])
+			if i < 0 {
+				break
+			}
+			at += int64(i)
 		}
-		if at += int64(i); header.MarkDistance(s.window[at-s.base:]) <= markSlack && s.try(at, markSlack) {
+		// A wrong mark that lies in two inputs is the end of one part before the start of another.
+		if wrong := header.MarkDistance(s.window[at-s.base:]); wrong <= markSlack &&
+			(wrong == 0 || s.src.Find(at) == s.src.Find(at+int64(len(header.Mark))-1)) && s.try(at, markSlack) {
 			return true
 		}
 	}

@@ -66,43 +66,28 @@ func cleared(b []bool, n int) []bool {
 // absent stands in for a missing page.
 var absent [page.Size]byte
 
-// payload returns a page's first reading, or its other one if asked and it has one.
-func payload(c *reading, other bool) []byte {
-	switch {
-	case other && c.Other != nil:
-		return c.Other[page.HeaderSize:]
-	case c.Bytes != nil:
-		return c.Bytes[page.HeaderSize:]
-	}
-	return absent[page.HeaderSize:]
-}
-
-// planes returns a stripe's payloads, taking the other reading of those in
-// others, and says which are in doubt and which have another reading.
-func (c *codec) planes(p *wordcode.Planes, stripe int, others wordcode.Mask) (suspect, twice wordcode.Mask, missing int) {
+// planes returns the first readings of a stripe's payloads, and says which are in doubt.
+func (c *codec) planes(p *wordcode.Planes, stripe int) (suspect wordcode.Mask, missing int) {
 	for i := range c.StripePages() {
 		found := &c.copies[c.pageOf(stripe, i)]
-		p[i] = payload(found, others&(1<<i) != 0)
+		p[i] = found.page()[page.HeaderSize:]
 		if !found.Header {
 			suspect |= 1 << i
 		}
-		if found.Other != nil {
-			twice |= 1 << i
-		}
-		if found.Bytes == nil && found.Other == nil {
+		if found.Bytes == nil && len(found.Others) == 0 {
 			missing++
 		}
 		if !found.Exact && !c.dirty[stripe] {
 			c.dirty[stripe] = true
 		}
 	}
-	return suspect, twice, missing
+	return suspect, missing
 }
 
 // decodeStripe checks a stripe at full speed, and makes the cheap corrections.
 func (c *codec) decodeStripe(w *worker, stripe int) {
 	var planes wordcode.Planes
-	suspect, _, missing := c.planes(&planes, stripe, 0)
+	suspect, missing := c.planes(&planes, stripe)
 	first := stripe * stripeShards
 	var bad uint64
 	switch {
@@ -142,42 +127,6 @@ func (c *codec) correct(w *worker, planes *wordcode.Planes, index int, effort wo
 		p.Put(group, j)
 	}
 	return c.unpack(group, index) == 0
-}
-
-// retry tries everything on one bad shard: the deep search, and every mix of the
-// two readings of its pages. In the compact profile it mends a flipped bit.
-func (c *codec) retry(w *worker, index int) bool {
-	stripe, i := index/stripeShards, index%stripeShards
-	var planes, group wordcode.Planes
-	suspect, twice, missing := c.planes(&planes, stripe, 0)
-	if c.Compact {
-		found := &c.copies[c.pageOf(stripe, i/compactPageShards)]
-		at := i % compactPageShards * shard.Size
-		data, pad, seed := c.from(index)
-		// Mending noise is the one risk, so it takes a header that shows a live page.
-		return c.unpack(payload(found, true)[at:][:shard.Size], index) == 0 ||
-			found.Header && shard.Mend(data, payload(found, false)[at:], pad, seed)
-	}
-	if missing > 2 {
-		return false
-	}
-	for others := twice; ; others = (others - 1) & twice {
-		c.planes(&planes, stripe, others)
-		for p := range group {
-			group[p] = planes[p][i*wordcode.PlaneSize:]
-		}
-		wordcode.Standard().CheckGroups(w.stripe[i*shard.Size:], w.blocks[i:i+1], &group)
-		w.decoder.Expect(suspect)
-		if c.correct(w, &planes, index, wordcode.Deep) {
-			return true
-		}
-		if others == 0 {
-			return false
-		}
-		if bits.OnesCount8(uint8(twice)) > 3 {
-			twice = 0 // too many mixes: go on to the first readings alone
-		}
-	}
 }
 
 // knownLead returns the lead of a segment that was not recovered, up to its first

@@ -2,6 +2,7 @@ package v1
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/unimod-go/unimod/container/internal/buffer"
 	"github.com/unimod-go/unimod/container/internal/page"
@@ -9,20 +10,25 @@ import (
 	released "github.com/unimod-go/unimod/internal/page"
 )
 
-// gatherPages is how many pages are read at a time.
-const gatherPages = 128
+const (
+	// gatherPages is how many pages are read at a time.
+	gatherPages = 128
+	// A segment of up to smallPages may have no page to spare, so each keeps up to
+	// maxOthers more readings. In a larger one the outer code makes up for a wrong choice.
+	smallPages, maxOthers = 48, 4
+)
 
 // A reading is what was found of one page.
 type reading struct {
 	page.State
 	Bytes *[page.Size]byte // nil if the page is missing
-	// Other is a second reading: a copy that differs, or the page as placed by the
-	// header after it, if bytes were inserted or deleted in between.
-	Other  *[page.Size]byte
+	// Others are more readings, the likeliest first: a copy that differs, or the page as
+	// placed by the header after it, if bytes were inserted or deleted in between.
+	Others []*[page.Size]byte
 	Header bool // its header was read; otherwise its neighbours placed it
 	Exact  bool // and had no wrong bit
 
-	otherHeader bool
+	otherHeader bool // Others[0] has the header
 	swapped     bool // Bytes is not the reading at State.At
 }
 
@@ -54,8 +60,11 @@ func (d *Decoder) gather(g *gatherer, s Segment, found *page.Map, first int) (mi
 		}
 	}
 
-	// A page has room for one other reading. That counted back from the next header comes
-	// first, as it has what follows a shift.
+	// The reading counted back from the next header comes first, as it has what follows a shift.
+	room := 1
+	if s.Pages() <= smallPages {
+		room = maxOthers
+	}
 	others := found.Readings(nil, from, to, page.Leading)
 	if end == s.Pages() {
 		others = append(others, found.Tail())
@@ -76,14 +85,14 @@ func (d *Decoder) gather(g *gatherer, s Segment, found *page.Map, first int) (mi
 			}
 			// What runs on into the page's own header was inserted before it.
 			overrun := i >= leading && r.Header && p.Start+at < r.At && r.At < p.Start+p.To
-			if r.otherHeader || overrun {
+			if r.otherHeader && len(r.Others) == room || overrun {
 				continue
 			}
 			g.spare = buffer.Sized(g.spare, page.Size)
 			if err := found.Read(g.spare, at, part); err != nil {
 				return false, err
 			}
-			if r.offer(s, int(n), (*[page.Size]byte)(g.spare)) {
+			if r.offer(s, int(n), (*[page.Size]byte)(g.spare), room) {
 				g.spare = nil
 			}
 		}
@@ -91,21 +100,27 @@ func (d *Decoder) gather(g *gatherer, s Segment, found *page.Map, first int) (mi
 	return misplaced, nil
 }
 
-// offer reports whether r keeps another reading of page n. One that has the header
-// comes first.
-func (r *reading) offer(s Segment, n int, b *[page.Size]byte) bool {
+// offer reports whether r, which has room for so many others, keeps a reading of page n.
+// One that has the header comes first.
+func (r *reading) offer(s Segment, n int, b *[page.Size]byte, room int) bool {
 	has, exact := headed(s, n, b)
+	same := func(other *[page.Size]byte) bool { return other != nil && *other == *b }
 	switch {
-	case r.Bytes != nil && *r.Bytes == *b, r.Other != nil && !has:
+	case same(r.Bytes), len(r.Others) == room && !has, slices.ContainsFunc(r.Others, same):
 		return false
 	case has && !r.Header && r.Bytes != nil:
 		*r.Bytes, *b = *b, *r.Bytes
-		r.Header, r.Exact, r.Damaged, r.swapped, has = true, exact, true, true, false
+		r.Header, r.Exact, r.Damaged, r.swapped = true, exact, true, true
 	}
 	if *b == absent {
 		return false
 	}
-	r.Other, r.otherHeader = b, has
+	if has && !r.otherHeader {
+		r.Others = slices.Insert(r.Others, 0, b)[:min(len(r.Others)+1, room)]
+		r.otherHeader, _ = headed(s, n, b)
+	} else {
+		r.Others = append(r.Others, b)
+	}
 	return true
 }
 
