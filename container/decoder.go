@@ -119,6 +119,10 @@ func (d *decoder) advance(ctx context.Context, b *page.Batch) error {
 	first := d.Size == 0
 	d.addBatch(d.span, b)
 
+	// A stray page can make the last span seem to be over, though the input goes on.
+	if b.Starved == nil && d.span.Last {
+		b.Starved = d.index.Limit()
+	}
 	switch lost := !b.Exact() || d.purpose == repairing && len(b.Stored) < len(b.Pages)*page.Size; {
 	case lost && first && d.purpose != salvaging && d.index.Reencoded() != nil:
 		return d.index.Reencoded()

@@ -184,6 +184,19 @@ func TestAHoleLongerThanAStreamsRoomIsNeverPassedOver(t *testing.T) {
 	}
 }
 
+func TestAStrayLastPageDoesNotHideTheLackOfRoom(t *testing.T) {
+	content := random(75, 14*mib)
+	stored := wrapFile(t, content, container.Options{Profile: container.Compact})
+	damaged := overwrite(stored, mib, stored[len(stored)-page:])
+	mustRead(t, content, stored, damaged)
+	withoutRoom(t)
+	got, err := readAll(container.NewReader(t.Context(), piped(damaged)))
+	_, verifyErr := container.Verify(t.Context(), piped(damaged))
+	if !errors.Is(err, container.ErrNoRoom) || !errors.Is(verifyErr, container.ErrNoRoom) || !bytes.HasPrefix(content, got) {
+		t.Errorf("read %d bytes: %v; Verify gives %v", len(got), err, verifyErr)
+	}
+}
+
 // A tap counts the bytes of a stream.
 type tap struct {
 	r io.Reader
