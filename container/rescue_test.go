@@ -152,6 +152,20 @@ func TestTextModeIsUndone(t *testing.T) {
 	})
 }
 
+// Each CR that is dropped costs a shard, and some columns of a large file then lose more than two.
+func TestTextModeWithTheLeastParity(t *testing.T) {
+	opts := container.Options{Profile: container.Compact, Parity: 1}
+	for _, size := range []int{0, 1, 5000, 100 * kib} {
+		content := random(58, size)
+		stored := wrapFile(t, content, opts)
+		mustRecover(t, content, stored, toLF(stored))
+	}
+	content := random(58, 8*mib)
+	stored := wrapFile(t, content, opts)
+	mustRecover(t, content, stored, toCRLF(stored))
+	mustFail(t, content, toLF(stored))
+}
+
 func TestTextModeWithALineEndInEveryHeader(t *testing.T) {
 	for seed := range 1 << 16 {
 		stored := wrap(t, []byte("text"), container.Options{Rand: seeded(seed)})
