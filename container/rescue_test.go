@@ -163,7 +163,9 @@ func TestTextModeWithTheLeastParity(t *testing.T) {
 	content := random(58, 8*mib)
 	stored := wrapFile(t, content, opts)
 	mustRecover(t, content, stored, toCRLF(stored))
-	mustFail(t, content, toLF(stored))
+	if r := mustFail(t, content, toLF(stored)).Report; r.Inputs[0].TextMode != "CRLF to LF" || r.LostBytes > mib/100 {
+		t.Errorf("lost %d bytes of %+v", r.LostBytes, r.Inputs)
+	}
 }
 
 func TestTextModeWithALineEndInEveryHeader(t *testing.T) {
